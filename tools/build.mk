@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# The seekless command: every folder of tools/, and the files of
+# the core and the policies that are free of the kernel.
+
+PKG_CONFIG ?= pkg-config
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Wno-unused-parameter -Wmissing-prototypes $(WERROR)
+TOOL_PACKAGES := devmapper blkid liburing json-c libarchive
+TOOL_CFLAGS := -std=gnu11 $(WARNINGS) -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
+	-DSEEKLESS_VERSION='"$(VERSION)"' -Iinclude -Itools -I. -pthread \
+	$(shell $(PKG_CONFIG) --cflags $(TOOL_PACKAGES) 2>/dev/null)
+TOOL_LIBS = $(shell $(PKG_CONFIG) --libs $(TOOL_PACKAGES)) -lm -pthread
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+
+# Commands and policies register themselves, so programs link these objects
+# directly; an archive would drop them.
+SHARED_SOURCES := $(filter-out tools/seekless/main.c, \
+	$(wildcard core/*.c dm-*/*.c tools/*/*.c))
+SHARED_OBJECTS := $(SHARED_SOURCES:%.c=$(BUILD)/obj/%.o)
+SANITIZED_OBJECTS := $(SHARED_SOURCES:%.c=$(BUILD)/asan/%.o)
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(TOOL_CFLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/asan/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(TOOL_CFLAGS) $(SANITIZE) -MMD -MP -c -o $@ $<
+
+$(BUILD)/bin/seekless: $(BUILD)/obj/tools/seekless/main.o $(SHARED_OBJECTS)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS)
+
+.PHONY: install-seekless
+tools: $(BUILD)/bin/seekless
+install-tools: install-seekless
+
+install-seekless: $(BUILD)/bin/seekless
+	install -D -t $(DESTDIR)$(BINDIR) $<
+
+-include $(shell find $(BUILD)/obj $(BUILD)/asan -name '*.d' 2>/dev/null)
