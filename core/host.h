@@ -1,0 +1,128 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The engine, as its host sees it.  The engine makes every decision and the
+ * host carries them out: kernel/ with bios, the simulator with a disk model.
+ */
+#ifndef SEEKLESS_HOST_H
+#define SEEKLESS_HOST_H
+
+#include <seekless/policy.h>
+
+struct sl_host;
+
+/**
+ * struct sl_host_ops - what the engine needs done
+ *
+ * With or without the lock; they neither sleep nor call the engine:
+ * @now_ns: a monotonic clock
+ * @wake: have sl_engine_run() called soon, even if it is running now
+ * @set_timer: have it called at @when_ns instead of the time last set
+ * @start_work: have sl_engine_work() called, where it may sleep for long
+ * @notify: a counter that @wait watches may have reached 0
+ * @alloc_data: SL_BLOCK_BYTES for the cache, or NULL
+ * @free_data: gives them back
+ * @copy_in: copies a write's payload
+ * @log: one line, without its newline
+ *
+ * Without the lock:
+ * @start_io: sends a command down and later calls sl_engine_io_done().  It may
+ *	sleep.  A piece of a request starts at its done_sectors.
+ * @copy_out: copies from the request's blocks to the reader
+ * @finish: completes a request for which the verdict was SL_TAKEN
+ * @wait: sleeps until *@pending is 0, while sl_engine_run() goes on
+ * @stop_work: sleeps until sl_engine_work() is neither due nor running
+ * @open_area: opens the device and fills in its part of @setup
+ */
+struct sl_host_ops {
+	u64 (*now_ns)(struct sl_host *host);
+	void (*wake)(struct sl_host *host);
+	void (*set_timer)(struct sl_host *host, u64 when_ns);
+	void (*start_work)(struct sl_host *host);
+	void (*notify)(struct sl_host *host);
+	void *(*alloc_data)(struct sl_host *host);
+	void (*free_data)(struct sl_host *host, void *data);
+	void (*copy_in)(struct sl_host *host, struct sl_request *request,
+			void *buffer);
+	void (*log)(struct sl_host *host, const char *line);
+
+	void (*start_io)(struct sl_host *host, struct sl_io *io);
+	void (*copy_out)(struct sl_host *host, struct sl_request *request);
+	void (*finish)(struct sl_host *host, struct sl_request *request,
+		       int error);
+	void (*wait)(struct sl_host *host, const u32 *pending);
+	void (*stop_work)(struct sl_host *host);
+	int (*open_area)(struct sl_host *host, const char *name,
+			 struct sl_setup *setup, const char **reason);
+};
+
+/**
+ * struct sl_host - embedded in the host's own state
+ * @engine: set by sl_engine_create() before it calls any operation
+ * @ram_mb: what the default cache is sized from
+ * @data_bytes: the memory that one alloc_data() really takes
+ */
+struct sl_host {
+	const struct sl_host_ops *ops;
+	struct sl_engine *engine;
+	u64 ram_mb;
+	u32 data_bytes;
+};
+
+/*
+ * Life cycle; all may sleep.  @argv is the table line after <#args>.  A new
+ * engine is suspended.  On failure *@reason is a constant, and the log has
+ * the detail.  Suspend needs every request to have finished.  After
+ * sl_engine_stop(), the host cancels its wake-ups and then destroys the
+ * engine; it does both after a failed create too, if host->engine is set.
+ */
+int sl_engine_create(struct sl_host *host, const struct sl_setup *setup,
+		     unsigned int argc, char **argv, const char **reason);
+int sl_engine_resume(struct sl_engine *engine);
+void sl_engine_suspend(struct sl_engine *engine);
+void sl_engine_stop(struct sl_engine *engine);
+void sl_engine_destroy(struct sl_engine *engine);
+
+enum sl_verdict {
+	/* Send it to the origin, and call sl_engine_passed() before it ends. */
+	SL_PASS,
+	/* It was copied from the cache; complete it. */
+	SL_HIT,
+	/* The engine will call finish(). */
+	SL_TAKEN,
+};
+
+/* The host has set the request's fields down to sectors.  Never sleeps. */
+enum sl_verdict sl_engine_submit(struct sl_engine *engine,
+				 struct sl_request *request);
+
+/* Both may be called from an interrupt. */
+void sl_engine_passed(struct sl_engine *engine, struct sl_request *request,
+		      int error);
+void sl_engine_io_done(struct sl_engine *engine, struct sl_io *io, int error);
+
+/*
+ * While the disk is too fast to help, a request may go to the origin unseen
+ * and with no lock taken.  The host still submits one now and then, so that
+ * the engine notices a change, and reports every bypassed write or erase
+ * before it ends.
+ */
+bool sl_engine_may_bypass(struct sl_engine *engine,
+			  const struct sl_request *request);
+void sl_engine_bypassed(struct sl_engine *engine, struct sl_request *request);
+
+/* Neither runs twice at once, but each may run beside the other. */
+void sl_engine_run(struct sl_engine *engine);
+void sl_engine_work(struct sl_engine *engine);
+
+/* Memory pressure: blocks that could go, and how many of @nr_blocks went. */
+u32 sl_engine_cached_blocks(struct sl_engine *engine);
+u32 sl_engine_shrink(struct sl_engine *engine, u32 nr_blocks);
+
+/* The message may sleep.  The table is "<#args> <arg>...". */
+int sl_engine_message(struct sl_engine *engine, unsigned int argc, char **argv,
+		      const char **reason);
+void sl_engine_status(struct sl_engine *engine, struct sl_text *text);
+void sl_engine_table(struct sl_engine *engine, const char *area_name,
+		     struct sl_text *text);
+
+#endif

@@ -1,0 +1,146 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Addresses, the requests that come from above and the I/O that goes below. */
+#ifndef SEEKLESS_REQUEST_H
+#define SEEKLESS_REQUEST_H
+
+#include <seekless/base.h>
+
+#define SL_SECTOR_SHIFT 9
+#define SL_BLOCK_SHIFT 12
+#define SL_BLOCK_BYTES (1U << SL_BLOCK_SHIFT)
+#define SL_BLOCK_SECTORS (SL_BLOCK_BYTES >> SL_SECTOR_SHIFT)
+#define SL_BLOCKS_PER_MB (1U << (20 - SL_BLOCK_SHIFT))
+
+/* A time that never comes. */
+#define SL_NEVER U64_MAX
+
+/* A cache block's number, counted from the start of the target. */
+typedef u64 sl_blocknr_t;
+
+static inline sl_blocknr_t sl_block_at(sector_t sector)
+{
+	return sector / SL_BLOCK_SECTORS;
+}
+
+/* The first block that starts at or after @sector. */
+static inline sl_blocknr_t sl_block_after(sector_t sector)
+{
+	return sl_block_at(sector + SL_BLOCK_SECTORS - 1);
+}
+
+static inline sector_t sl_block_sector(sl_blocknr_t number)
+{
+	return number * SL_BLOCK_SECTORS;
+}
+
+enum sl_device {
+	SL_ORIGIN,
+	SL_AREA,
+};
+
+/* Where data lies.  Origin sectors count from the start of the target. */
+struct sl_place {
+	enum sl_device device;
+	sector_t sector;
+};
+
+enum sl_op {
+	SL_READ,
+	SL_WRITE,
+	SL_ERASE, /* discard, write-zeroes: changes data but carries none */
+	SL_FLUSH,
+};
+
+/* What an I/O is for, which decides who gives way to whom. */
+enum sl_io_class {
+	SL_IO_DEMAND, /* a request needs it and nobody foresaw that */
+	SL_IO_PROMOTED, /* a prefetch that a reader now waits for */
+	SL_IO_PREFETCH,
+	SL_IO_BACKGROUND,
+	SL_IO_CLASSES,
+};
+
+enum sl_io_kind {
+	SL_IO_REQUEST, /* all or a piece of the request that embeds it */
+	SL_IO_FETCH, /* a read into cache blocks */
+	SL_IO_TRANSFER, /* the policy's transfer that embeds it */
+};
+
+/**
+ * struct sl_io - one command to the origin or the area
+ * @blocks: for a fetch, the buffers in disk order, chained by io_next
+ * @issued_ns: when the core released it
+ */
+struct sl_io {
+	enum sl_io_kind kind;
+	enum sl_io_class class;
+	enum sl_op op;
+	u32 sectors;
+	struct sl_place place;
+	struct sl_block *blocks;
+	u64 issued_ns;
+
+	/* private: the core's */
+	struct list_head link;
+	u8 area_epoch;
+};
+
+/* How much of a read the cache had when it arrived. */
+enum sl_presence {
+	SL_ABSENT,
+	SL_PARTLY,
+	SL_COMING, /* all of it, but some is still on its way from the disk */
+	SL_PRESENT,
+};
+
+/**
+ * struct sl_request - one bio from above, before any splitting
+ * @op: set by the host, like all fields down to @sectors
+ * @fua: the write must be durable when it completes
+ * @sync: somebody waits for the write
+ * @readahead: the page cache made the read up
+ * @presence: for a read, set by the core before the policies see it
+ * @hinted: set by a policy that had been told of this read or had learned it,
+ *	so that later policies leave it alone
+ * @fill: set by a policy that wants what is missing read into the cache, and
+ *	may extend that I/O with an urgent fetch from its propose()
+ * @done_sectors: how much is finished, when the request goes down in pieces
+ * @link: the policy's, while it holds the request
+ * @blocks: the cached data, chained by next, from the block of @sector on
+ */
+struct sl_request {
+	enum sl_op op;
+	bool fua;
+	bool sync;
+	bool readahead;
+	sector_t sector;
+	u32 sectors;
+
+	enum sl_presence presence;
+	bool hinted;
+	bool fill;
+	u32 done_sectors;
+	struct list_head link;
+	struct sl_block *blocks;
+
+	/* private: the core's */
+	struct sl_block *awaited;
+	struct sl_io io;
+	int error;
+	u8 state;
+	bool retry;
+};
+
+static inline sector_t sl_request_end(const struct sl_request *request)
+{
+	return request->sector + request->sectors;
+}
+
+/* A position in one of the disk queue's sorted lanes; the core's own. */
+struct sl_lane_node {
+	struct rb_node node;
+	u64 sweep;
+	u64 position;
+};
+
+#endif
