@@ -29,7 +29,7 @@ null_disk() {
 
 # dm_device <name> <table>
 dm_device() {
-	dmsetup create "$1" <<<"$2" >&2
+	dmsetup create ${DEVICE:+--readonly} "$1" <<<"$2" >&2
 	echo "/dev/mapper/$1"
 }
 
@@ -52,6 +52,7 @@ queue_of() {
 emulate() {
 	local disk
 
+	[[ -z ${DEVICE:-} ]] || skip "needs an emulated disk"
 	disk=$(dm_device "$(unused_name disk)" \
 		"0 $(sectors "$1") emu $1 ${DRIVE:-7200} ${*:2}")
 	echo 1 >"$(queue_of "$disk")/rotational"

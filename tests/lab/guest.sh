@@ -11,9 +11,12 @@
 
 set -Eeuo pipefail
 shopt -s inherit_errexit
-trap 'echo "${BASH_SOURCE[0]##*/}:$LINENO: failed: $BASH_COMMAND" >&2' ERR
-
 SKIPPED=77
+
+name_failure() {
+	(($1 == SKIPPED)) || echo "${BASH_SOURCE[1]##*/}:$2: failed: $3" >&2
+}
+trap 'name_failure $? $LINENO "$BASH_COMMAND"' ERR
 
 # shellcheck source=tests/lab/devices.sh
 . tests/lab/devices.sh

@@ -10,7 +10,7 @@ LAB=$TOP/tests/lab
 BUILD=$(cd "$TOP" && realpath -m "${BUILD:-build}")
 CACHE=${SEEKLESS_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/seekless}
 PATH=$PATH:/usr/sbin:/sbin
-export LAB BUILD
+export LAB BUILD CACHE
 
 note() {
 	echo "${0##*/}: $*" >&2
