@@ -2,4 +2,5 @@
 
 .PHONY: bench
 bench:
+	@tests/lab/deps build lab
 	@tests/lab/bench
