@@ -4,7 +4,14 @@
 
 VERSION := 0.1.0
 
-KDIR ?= /lib/modules/$(shell uname -r)/build
+# The running kernel's headers, or else the newest that are installed.
+RUNNING_KDIR := /lib/modules/$(shell uname -r)/build
+ifeq ($(origin KDIR),undefined)
+KDIR := $(or $(wildcard $(RUNNING_KDIR)), \
+	$(shell ls -dv /lib/modules/*/build 2>/dev/null | tail -n 1), \
+	$(RUNNING_KDIR))
+KDIR_IS_SUBSTITUTE := $(filter-out $(RUNNING_KDIR),$(KDIR))
+endif
 BUILD ?= build
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin

@@ -21,6 +21,10 @@ else
 	@find $(MODULES_BUILD) -xtype l -delete
 	@cp -rsf $(abspath Kbuild core include $(wildcard dm-*/)) $(MODULES_BUILD)
 	$(MAKE) -C $(KDIR) M=$(MODULES_BUILD) modules
+ifneq ($(KDIR_IS_SUBSTITUTE),)
+	@echo "The running kernel has no headers here, so these modules are" \
+		"for $(KERNEL_RELEASE). Choose another with KDIR=<headers>." >&2
+endif
 endif
 
 install-modules: modules
