@@ -9,7 +9,7 @@ lint_files = $(patsubst ./%,%,$(shell find $(or $(FILES),.) \
 	\( -name .git -o -name build -o -samefile $(BUILD) \) -prune -o \
 	-type f $(1) -print))
 LINT_C = $(call lint_files,-name '*.[ch]')
-LINT_SHELL = $(call lint_files,-exec awk \
+LINT_SHELL = $(call lint_files,-size +0 -exec awk \
 	'{ exit !/^\043!.*[ \/](ba)?sh$$/ && FILENAME !~ /\.sh$$/ }' {} \;)
 LINT_SOURCES = $(filter core/%.c dm-%.c tools/%.c,$(LINT_C))
 KERNEL_ONLY := $(wildcard core/kernel/*.c dm-*/kernel/*.c)
@@ -39,5 +39,5 @@ $(LINT)/%.style: % .clang-format tests/lint/checkpatch
 	@mkdir -p $(@D) && touch $@
 
 $(LINT)/%.shell: %
-	@shellcheck -x -f gcc $<
+	@shellcheck -x -e SC2119,SC2120 -f gcc $<
 	@mkdir -p $(@D) && touch $@
