@@ -52,6 +52,25 @@ int bad_usage(const char *command_name)
 	return fail(EXIT_USAGE, "see 'seekless %s --help'", command_name);
 }
 
+void *need_memory(void *allocation)
+{
+	if (!allocation)
+		exit(fail(EXIT_FAILED, "out of memory"));
+	return allocation;
+}
+
+char *format_text(const char *format, ...)
+{
+	va_list args;
+	char *text;
+
+	va_start(args, format);
+	if (vasprintf(&text, format, args) < 0)
+		text = NULL;
+	va_end(args);
+	return need_memory(text);
+}
+
 /* strtoull() alone would take "-1" and leading blanks. */
 static bool read_digits(const char *text, uint64_t *value, char **end)
 {
@@ -88,15 +107,21 @@ static int unit_shift(const char *suffix)
 	return 10 * (unit - units);
 }
 
-bool parse_bytes(const char *option, const char *text, uint64_t *bytes)
+bool read_bytes(const char *text, uint64_t *bytes)
 {
 	char *end;
 	int shift = read_digits(text, bytes, &end) ? unit_shift(end) : -1;
 
-	if (shift >= 0 && *bytes <= UINT64_MAX >> shift) {
-		*bytes <<= shift;
+	if (shift < 0 || *bytes > UINT64_MAX >> shift)
+		return false;
+	*bytes <<= shift;
+	return true;
+}
+
+bool parse_bytes(const char *option, const char *text, uint64_t *bytes)
+{
+	if (read_bytes(text, bytes))
 		return true;
-	}
 	fail(EXIT_USAGE, "%s takes a size such as 4096, 64K or 2GiB, not '%s'",
 	     option, text);
 	return false;

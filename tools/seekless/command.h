@@ -51,6 +51,16 @@ bool parse_number(const char *option, const char *text, uint64_t min,
 		  uint64_t max, uint64_t *value);
 bool parse_bytes(const char *option, const char *text, uint64_t *bytes);
 
+/* Like parse_bytes(), for a caller that reports the fault itself. */
+bool read_bytes(const char *text, uint64_t *bytes);
+
+/* Returns its argument, or ends the program if that is NULL. */
+void *need_memory(void *allocation);
+
+/* Returns a string that the caller frees, never NULL. */
+__attribute__((format(printf, 1, 2))) char *format_text(const char *format,
+							...);
+
 /* Prints @object on stdout and releases it. */
 void print_json(struct json_object *object);
 
