@@ -27,6 +27,18 @@ null_disk() {
 	echo "/dev/$name"
 }
 
+# scsi_disk <size> [<scsi_debug parameter>=<value>]...: at most one at a time.
+scsi_disk() {
+	local pattern='/sys/bus/pseudo/devices/adapter0/host*/target*/*/block/*' name
+
+	require_module sd_mod
+	modprobe scsi_debug dev_size_mb=$(($(bytes "$1") >> 20)) "${@:2}"
+	wait_until 60 compgen -G "$pattern" >/dev/null
+	name=$(compgen -G "$pattern")
+	wait_until 60 test -b "/dev/${name##*/}"
+	echo "/dev/${name##*/}"
+}
+
 # dm_device <name> <table>
 dm_device() {
 	dmsetup create ${DEVICE:+--readonly} "$1" <<<"$2" >&2

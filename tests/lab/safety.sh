@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Helpers for the tests that look for a wrong byte.
+
+# shellcheck source=tests/lab/guest.sh
+. tests/lab/guest.sh
+
+# Tests repeat this many times more, and draw their requests from this seed.
+: "${EFFORT:=1}" "${SEED:=1}"
+RANDOM=$SEED
+
+# racy <device>: fast, but requests stay in flight and overtake each other.
+racy() {
+	DRIVE=ssd emulate "$1" jitter_ns:2000000 "seed:$SEED"
+}
+
+# all_policies <area>: table arguments that keep them at work on any device.
+all_policies() {
+	echo "step tip alis:$1 cache_mb:16 backoff:0"
+}
+
+# attach_all <origin> <area> [<argument>]...
+attach_all() {
+	# shellcheck disable=SC2046 # one word an argument
+	attach "$1" $(all_policies "$2") "${@:3}"
+}
+
+# check <device> <action or option of blockcheck>...
+#
+# All checks of a script share one ledger of what the device should hold.
+check() {
+	blockcheck -s $RANDOM "$1" "${LEDGER:-/tmp/ledger}" "${@:2}"
+}
+
+# grows <device> <status key> <command>...: proves that a test hit its mark.
+grows() {
+	local before
+
+	before=$(status "$1" "$2")
+	"${@:3}"
+	expect "$2 after ${*:3}" "$(status "$1" "$2")" -gt "$before"
+}
+
+# read_hot <device> [<option>]...: the hot blocks, and not from the RAM cache.
+read_hot() {
+	message "$1" drop_cache
+	check "$@" heat=1
+}
+
+# train <device> [<option>]...: afterwards, the area serves the hot blocks.
+train() {
+	read_hot "$@"
+	read_hot "$@"
+	read_hot "$@"
+	reorganize "$1"
+	grows "$1" alis_redirected read_hot "$@"
+}
+
+# meanwhile <command>...: repeats it in the background until "settle".
+meanwhile() {
+	while
+		"$@" || exit
+		[[ ! -e /tmp/settle ]]
+	do
+		sleep 0.1
+	done &
+	background+=($!)
+}
+
+# Waits for all that runs meanwhile, and fails if any of it has.
+settle() {
+	local pid
+
+	touch /tmp/settle
+	for pid in "${background[@]}"; do
+		wait "$pid"
+	done
+	background=()
+	rm /tmp/settle
+}
+
+# exercise <device> [<option>]...: every kind of request, during reorganising.
+exercise() {
+	train "$@"
+	meanwhile message "$1" reorganize
+	grows "$1" read_hits check "$@" mix=$((30 * EFFORT))
+	settle
+	check "$@" verify
+}
+
+# break_device <device>: from now on, every request to it fails.
+break_device() {
+	reload "$1" "0 $(sectors "$1") error"
+}
+
+# start_tracing <system/event>...: into $TRACING/trace, until the script ends.
+TRACING=/sys/kernel/tracing
+start_tracing() {
+	local event
+
+	[[ -d $TRACING/events ]] || mount -t tracefs tracefs $TRACING ||
+		skip "this kernel has no tracing"
+	trap ': >$TRACING/set_event' EXIT
+	for event; do
+		echo 1 >"$TRACING/events/$event/enable"
+	done
+	: >$TRACING/trace
+}
