@@ -32,9 +32,9 @@ struct command {
 };
 
 /* Makes a command known to main(), so that a subcommand is one file. */
-#define REGISTER_COMMAND(command)                               \
-	static const struct command *const registered_##command \
-		__attribute__((used, section("commands"))) = &command
+#define REGISTER_COMMAND(name)                               \
+	static const struct command *const registered_##name \
+		__attribute__((used, section("commands"))) = &name
 
 /* Prints "seekless: <message>" on stderr and returns @status. */
 __attribute__((format(printf, 2, 3))) int fail(enum exit_status status,
