@@ -144,4 +144,8 @@ typedef struct {
 #define spin_unlock_irqrestore(lock, flags) \
 	(lockdep_assert_held(lock), (lock)->held = false, (void)(flags))
 
+#define DEFINE_MUTEX(name) spinlock_t name
+#define mutex_lock(lock) (assert(!(lock)->held), (lock)->held = true)
+#define mutex_unlock(lock) (lockdep_assert_held(lock), (lock)->held = false)
+
 #endif

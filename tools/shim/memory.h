@@ -8,6 +8,7 @@
 #define GFP_KERNEL 0
 #define GFP_NOIO 0
 #define GFP_NOWAIT 0
+#define __GFP_ACCOUNT 0
 #define __GFP_NOWARN 0
 #define __GFP_NOMEMALLOC 0
 
