@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Allocation for the commands that only compute: they have nothing to undo,
+ * so without memory they say so and exit.
+ */
+#ifndef TRACE_ALLOC_H
+#define TRACE_ALLOC_H
+
+#include <stdlib.h>
+
+#include <seekless/command.h>
+
+static inline void *must_have(void *memory)
+{
+	if (!memory)
+		exit(fail(EXIT_FAILED, "out of memory"));
+	return memory;
+}
+
+/* Sets @pointer to @count zeroed elements. */
+#define ALLOCATE(pointer, count) \
+	((pointer) = must_have(calloc((count) ?: 1, sizeof(*(pointer)))))
+
+/* Makes room for element @index of an array that grows one at a time. */
+#define GROW(array, index) \
+	((array) = grow_array(array, index, sizeof(*(array))))
+
+static inline void *grow_array(void *array, size_t index, size_t bytes)
+{
+	if (index & (index - 1))
+		return array;
+	return must_have(reallocarray(array, index ? 2 * index : 1, bytes));
+}
+
+#endif
