@@ -1,0 +1,236 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <math.h>
+#include <strings.h>
+#include <time.h>
+
+#include "number.h"
+
+#define MAX_POWER_OF_TEN 19
+
+const char *const number_lacks_unit = "has no unit";
+static const char not_a_number[] = "is not a number";
+static const char too_large[] = "is too large";
+static const char grouped[] =
+	"may have a thousands separator; write numbers without one, and with a decimal point";
+
+/* "KB" and "blocks" are missing on purpose: each has more than one size. */
+static const struct {
+	enum quantity quantity;
+	u64 unit;
+	const char *words[7];
+} units[] = {
+	{ QUANTITY_TIME, 1, { "ns", "nsec", "nsecs", "nanos", "nanoseconds" } },
+	{ QUANTITY_TIME, 100, { "100ns", "filetime" } },
+	{ QUANTITY_TIME,
+	  NSEC_PER_USEC,
+	  { "us", "\xc2\xb5s", "\xce\xbcs", "usec", "usecs", "micros",
+	    "microseconds" } },
+	{ QUANTITY_TIME,
+	  NSEC_PER_MSEC,
+	  { "ms", "msec", "msecs", "millis", "milliseconds" } },
+	{ QUANTITY_TIME,
+	  NSEC_PER_SEC,
+	  { "s", "sec", "secs", "second", "seconds" } },
+	{ QUANTITY_BYTES, 1, { "b", "byte", "bytes" } },
+	{ QUANTITY_BYTES, 512, { "sector", "sectors", "lba" } },
+	{ QUANTITY_BYTES, BIT(10), { "k", "kib" } },
+	{ QUANTITY_BYTES, BIT(20), { "mib" } },
+	{ QUANTITY_BYTES, BIT(30), { "gib" } },
+};
+
+/* A value of @digits times ten to the @exponent. */
+struct decimal {
+	u64 digits;
+	int exponent;
+};
+
+u64 number_unit(enum quantity quantity, const char *word)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(units); i++) {
+		const char *const *words = units[i].words;
+
+		if (units[i].quantity != quantity)
+			continue;
+		for (size_t w = 0; w < ARRAY_SIZE(units->words); w++)
+			if (words[w] && !strcasecmp(word, words[w]))
+				return units[i].unit;
+	}
+	return 0;
+}
+
+static bool is_digit(char c)
+{
+	return c >= '0' && c <= '9';
+}
+
+/* Digits that no longer fit are dropped. */
+static const char *read_digits(const char *text, struct decimal *number,
+			       bool fraction)
+{
+	struct decimal read = *number;
+
+	for (; is_digit(*text); text++) {
+		if (read.digits < U64_MAX / 10) {
+			read.digits = read.digits * 10 + (*text - '0');
+			read.exponent -= fraction;
+		} else {
+			read.exponent += !fraction;
+		}
+	}
+	*number = read;
+	return text;
+}
+
+static const char *read_exponent(const char *text, struct decimal *number)
+{
+	char *end;
+	long exponent;
+
+	if ((*text != 'e' && *text != 'E') ||
+	    !is_digit(text[1 + (text[1] == '+' || text[1] == '-')]))
+		return text;
+	exponent = strtol(text + 1, &end, 10);
+	number->exponent += clamp_t(long, exponent, -999, 999);
+	return end;
+}
+
+static const char *scale(struct decimal number, u64 unit, bool must_be_whole,
+			 u64 *value)
+{
+	u64 divisor = 1, part = 0;
+
+	for (; number.exponent > 0; number.exponent--)
+		if (__builtin_mul_overflow(number.digits, 10, &number.digits))
+			return too_large;
+	for (; number.exponent < -MAX_POWER_OF_TEN; number.exponent++)
+		number.digits /= 10;
+	for (; number.exponent < 0; number.exponent++)
+		divisor *= 10;
+	if (divisor > 1) {
+		u64 rest = number.digits % divisor;
+		double exact = (double)rest * unit / divisor;
+
+		part = exact + 0.5;
+		if (must_be_whole && fabs(exact - part) > 1e-6)
+			return "is not a whole number of bytes";
+		number.digits /= divisor;
+	}
+	if (__builtin_mul_overflow(number.digits, unit, value) ||
+	    __builtin_add_overflow(*value, part, value))
+		return too_large;
+	return NULL;
+}
+
+/* Returns the seconds east of UTC that "Z", "+01:00" or "-0500" stand for. */
+static bool read_zone(const char *text, long *east_s)
+{
+	struct tm zone = {};
+
+	if (*text)
+		text = strptime(text, " %z", &zone);
+	*east_s = zone.tm_gmtoff;
+	return text && !*text;
+}
+
+static const char *parse_date(const char *text, u64 *value)
+{
+	static const char not_a_date[] =
+		"is neither a number nor a time like 2024-05-31T13:45:10.25";
+	struct decimal fraction = {};
+	struct tm date = {};
+	long east_s;
+
+	text = strptime(text, "%Y-%m-%d", &date);
+	if (text && *text)
+		text = strptime(text + 1, "%H:%M:%S", &date);
+	if (text && (*text == '.' || *text == ','))
+		text = read_digits(text + 1, &fraction, true);
+	if (!text || !read_zone(text, &east_s) || date.tm_year < 70 ||
+	    date.tm_year > 500)
+		return not_a_date;
+	scale(fraction, NSEC_PER_SEC, false, value);
+	*value += (u64)(timegm(&date) - east_s) * NSEC_PER_SEC;
+	return NULL;
+}
+
+/* Whether the mark at @point could as well stand between thousands. */
+static bool looks_grouped(const char *text, const char *point, const char *end)
+{
+	return end - point == 4 && point > text && point - text <= 3 &&
+	       *text != '0' && *end != 'e' && *end != 'E';
+}
+
+static const char *read_fraction(const char *text, const char **at,
+				 enum quantity quantity,
+				 struct notation *notation,
+				 struct decimal *number)
+{
+	const char *point = *at;
+	bool doubtful;
+
+	*at = read_digits(point + 1, number, true);
+	if (*at - text == 1)
+		return not_a_number;
+	if (**at == '.' || **at == ',')
+		return grouped;
+	doubtful = looks_grouped(text, point, *at);
+	if (*point == '.')
+		return doubtful && (quantity == QUANTITY_BYTES ||
+				    notation->comma_is_decimal) ?
+			       grouped :
+			       NULL;
+	if (doubtful &&
+	    (quantity == QUANTITY_BYTES || !notation->comma_is_decimal))
+		return grouped;
+	notation->comma_is_decimal = true;
+	return NULL;
+}
+
+static const char *parse_unusual(const char *text, const char *at,
+				 enum quantity quantity, u64 unit,
+				 struct notation *notation,
+				 struct decimal number, u64 *value)
+{
+	if (*text == '-' && is_digit(text[1]))
+		return "is negative";
+	if (quantity == QUANTITY_TIME && *at == '-')
+		return parse_date(text, value);
+	if (*at == '.' || *at == ',') {
+		const char *problem = read_fraction(text, &at, quantity,
+						    notation, &number);
+
+		if (problem)
+			return problem;
+	} else if (at == text) {
+		return *text ? not_a_number : "is empty";
+	} else if (!strncasecmp(text, "0x", 2) && text[2] != '-') {
+		char *end;
+
+		number.digits = strtoull(text, &end, 16);
+		at = end;
+	}
+	at = read_exponent(at, &number);
+	if (*at) {
+		unit = number_unit(quantity, at + (*at == ' '));
+		if (!unit)
+			return "is not a plain number, or has an unknown unit";
+	}
+	if (!unit)
+		return number_lacks_unit;
+	return scale(number, unit, quantity == QUANTITY_BYTES, value);
+}
+
+const char *number_parse(const char *text, enum quantity quantity, u64 unit,
+			 struct notation *notation, u64 *value)
+{
+	struct decimal number = {};
+	const char *at;
+
+	text += *text == '+';
+	at = read_digits(text, &number, false);
+	if (*at || at == text || !unit || number.exponent)
+		return parse_unusual(text, at, quantity, unit, notation, number,
+				     value);
+	return __builtin_mul_overflow(number.digits, unit, value) ? too_large :
+								    NULL;
+}

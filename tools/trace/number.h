@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Times and sizes as traces spell them, read without loss of precision. */
+#ifndef TRACE_NUMBER_H
+#define TRACE_NUMBER_H
+
+#include <seekless/base.h>
+
+enum quantity {
+	QUANTITY_TIME, /* in nanoseconds */
+	QUANTITY_BYTES,
+};
+
+/* What a word such as "ms" or "sectors" stands for, or 0. */
+u64 number_unit(enum quantity quantity, const char *word);
+
+/**
+ * struct notation - what is known of how a file writes numbers
+ * @comma_is_decimal: a number such as 0,5 has proved it
+ */
+struct notation {
+	bool comma_is_decimal;
+};
+
+/*
+ * Reads @text in @unit, unless it names its own; @unit is 0 if unknown.  A
+ * time may also be an ISO 8601 date and time.  Returns NULL, or what is wrong
+ * as the end of a sentence, which is number_lacks_unit if that is all.
+ */
+const char *number_parse(const char *text, enum quantity quantity, u64 unit,
+			 struct notation *notation, u64 *value);
+extern const char *const number_lacks_unit;
+
+#endif

@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Finds out which text format a file has, and feeds its reader the lines. */
+#include <ctype.h>
+
+#include "alloc.h"
+#include "columns.h"
+#include "parser.h"
+
+/* Titles, export details and the like, before the trace begins. */
+#define MAX_TITLE_LINES 100
+
+static const struct text_format *const formats[] = {
+	&fio_format,
+	&blkparse_format,
+	&table_format,
+};
+
+/**
+ * struct title - the lines before the trace
+ * @numbers_line: the first that looks more like a request than like a title
+ * @closest: the best attempt at a header, found in @closest_line
+ */
+struct title {
+	u32 lines;
+	u64 numbers_line;
+	struct columns closest;
+	u64 closest_line;
+};
+
+/* Sets *@line to NULL at the end. */
+static int next_line(struct parser *parser, char **line)
+{
+	int result = lines_next(parser->lines, line);
+
+	parser->line_number = lines_number(parser->lines);
+	if (result == -EIO)
+		return source_fail(&parser->source);
+	if (result < 0)
+		return fail(EXIT_BAD_INPUT, "%s, line %llu: %s",
+			    parser->source.name, parser->line_number,
+			    lines_strerror(result));
+	if (!result)
+		*line = NULL;
+	return EXIT_OK;
+}
+
+/* Leading tabs stay, since they may stand for empty fields. */
+static bool has_content(char *line)
+{
+	return !text_is_filler(text_trim(line));
+}
+
+int parser_each_line(struct parser *parser, char *line,
+		     int (*parse)(struct parser *, char *line, void *state),
+		     void *state)
+{
+	int status = line ? EXIT_OK : next_line(parser, &line);
+
+	while (!status && line) {
+		if (has_content(line))
+			status = parse(parser, line, state);
+		if (status == PARSER_SKIPPED || !status)
+			status = next_line(parser, &line);
+	}
+	return status;
+}
+
+static const struct text_format *find_format(struct parser *parser,
+					     const char *line)
+{
+	const struct text_format *found = NULL;
+
+	for (size_t i = 0; i < ARRAY_SIZE(formats) && !found; i++) {
+		char *copy = must_have(strdup(line));
+
+		if (formats[i]->begins(parser, copy))
+			found = formats[i];
+		free(copy);
+	}
+	return found;
+}
+
+/* A request begins with a number and has three more; a date is not that. */
+static bool looks_like_request(const char *line)
+{
+	u32 numbers = 0;
+
+	line += strspn(line, " \t\"");
+	if (!isdigit((u8)*line))
+		return false;
+	while (*line) {
+		numbers += !!isdigit((u8)*line);
+		line += strcspn(line, ",;| \t");
+		line += strspn(line, ",;| \t\"");
+	}
+	return numbers >= 3;
+}
+
+static void note_title(struct parser *parser, struct title *title, char *line)
+{
+	struct columns columns;
+
+	title->lines++;
+	if (!title->numbers_line && looks_like_request(line))
+		title->numbers_line = parser->line_number;
+	columns_from_header(&columns, line);
+	if (columns.nr_roles > title->closest.nr_roles) {
+		title->closest = columns;
+		title->closest_line = parser->line_number;
+	}
+}
+
+static int refuse_unknown(struct parser *parser, const struct title *title)
+{
+	const char *name = parser->source.name;
+
+	if (!title->lines)
+		return fail(EXIT_BAD_INPUT, "%s is empty", name);
+	if (title->closest.nr_roles >= 2)
+		return fail(
+			EXIT_BAD_INPUT,
+			"%s, line %llu: the header has no %s; rename the column, or name them all with --columns",
+			name, title->closest_line,
+			columns_missing(&title->closest));
+	if (title->numbers_line)
+		return fail(
+			EXIT_BAD_INPUT,
+			"%s, line %llu: this is not blkparse, fio, SPC or MSR, and no header names the columns; name them as in --columns time_us,op,offset_bytes,size_bytes",
+			name, title->numbers_line);
+	return fail(
+		EXIT_BAD_INPUT,
+		"%s is not a trace: expected blktrace, blkparse, a fio iolog, SPC, MSR Cambridge, or CSV with a header such as time_us,op,offset_bytes,size_bytes",
+		name);
+}
+
+/* A damaged first request must not pass for a title. */
+static int check_title(struct parser *parser, const struct title *title)
+{
+	u64 line_number = parser->line_number;
+	int status;
+
+	if (!title->numbers_line)
+		return EXIT_OK;
+	parser->line_number = title->numbers_line;
+	status = parser_bad_line(
+		parser, "this does not fit the trace that begins in line %llu",
+		line_number);
+	parser->line_number = line_number;
+	return status == PARSER_SKIPPED ? EXIT_OK : status;
+}
+
+static int read_lines(struct parser *parser)
+{
+	struct title title = {};
+
+	while (title.lines <= MAX_TITLE_LINES) {
+		const struct text_format *format;
+		char *line;
+		int status = next_line(parser, &line);
+
+		if (status)
+			return status;
+		if (!line)
+			break;
+		/* A header may be written as a comment. */
+		if (!has_content(line) && *line != '#')
+			continue;
+		format = find_format(parser, line);
+		if (format)
+			return check_title(parser, &title) ?:
+				       format->read(parser, line);
+		if (*line != '#')
+			note_title(parser, &title, line);
+	}
+	return refuse_unknown(parser, &title);
+}
+
+int parser_read_text(struct parser *parser)
+{
+	int status;
+
+	parser->notation = (struct notation){};
+	parser->lines =
+		must_have(lines_open_source(source_read, &parser->source));
+	status = read_lines(parser);
+	lines_close(parser->lines);
+	parser->lines = NULL;
+	return status;
+}
