@@ -8,6 +8,7 @@
 
 #ifdef __KERNEL__
 #include <linux/bitmap.h>
+#include <linux/bsearch.h>
 #include <linux/crc32c.h>
 #include <linux/hash.h>
 #include <linux/kernel.h>

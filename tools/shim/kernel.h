@@ -112,6 +112,21 @@ static inline u64 div64_u64_rem(u64 dividend, u64 divisor, u64 *remainder)
 	return dividend / divisor;
 }
 
+static inline unsigned int hweight32(u32 bits)
+{
+	return __builtin_popcount(bits);
+}
+
+static inline void *memchr_inv(const void *start, int value, size_t bytes)
+{
+	const u8 *byte = start;
+
+	for (; bytes; bytes--, byte++)
+		if (*byte != (u8)value)
+			return (void *)byte;
+	return NULL;
+}
+
 static inline int ilog2(u64 n)
 {
 	return 63 - __builtin_clzll(n);
