@@ -48,6 +48,15 @@ refused() {
 	fi
 }
 
+# exits <status> <pattern> <command>...: it must end so, and print the pattern.
+exits() {
+	local output status=0
+
+	output=$("${@:3}" 2>&1) || status=$?
+	[[ $status == "$1" && $output =~ $2 ]] ||
+		fail "${*:3}: expected $1 and '$2', got $status: $output"
+}
+
 # wait_until <seconds> <command>...
 wait_until() {
 	local deadline=$((SECONDS + $1))
