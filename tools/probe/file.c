@@ -63,6 +63,17 @@ struct json_object *probed_disk_to_json(const struct probed_disk *disk)
 	for (u32 i = 0; i < model.nr_zones; i++)
 		doc_put_u64(doc_put_object(list, NULL), "kb_per_s",
 			    model.zone_kb_per_s[i]);
+
+	/* For people and scripts; the model needs only their skew. */
+	list = doc_put_array(root, "tracks");
+	for (u32 i = 0; i < disk->nr_tracks; i++) {
+		struct json_object *track = doc_put_object(list, NULL);
+
+		doc_put_u64(track, "first_sector",
+			    disk->tracks[i].first_sector);
+		doc_put_u64(track, "sectors", disk->tracks[i].sectors);
+		doc_put_u64(track, "skew_ns", disk->tracks[i].skew_ns);
+	}
 	return root;
 }
 

@@ -4,6 +4,7 @@
 #define PROBE_PROBE_H
 
 #include "device.h"
+#include "tracks.h"
 
 /* 256 MiB; on less, the drive's cache would hide the mechanics. */
 #define PROBE_MIN_SECTORS BIT(19)
@@ -18,6 +19,8 @@ struct probed_disk {
 	struct disk_model model;
 	double mean_error;
 	double demerit;
+	u32 nr_tracks;
+	struct probed_track tracks[PROBE_TRACKS];
 };
 
 /* The results are void if the device has an error afterwards. */

@@ -14,8 +14,9 @@
 static const char help[] =
 	"Usage: seekless probe [OPTION...] DEVICE\n"
 	"\n"
-	"Measures the seek curve, the rotation, the read cache and the bandwidth of\n"
-	"each zone. It only reads, and takes about a minute. The disk should be idle.\n"
+	"Measures the seek curve, the rotation, track boundaries and skew, the read\n"
+	"cache and the bandwidth of each zone. It only reads, and takes a minute or\n"
+	"two. The disk should be idle.\n"
 	"\n"
 	"  -o, --output FILE   save the model, for 'seekless predict --disk FILE'\n"
 	"      --reads FILE    save the timed reads as a trace, for 'seekless model'\n"
@@ -58,6 +59,19 @@ static void print_mechanics(const struct disk_model *model)
 		       model->zone_kb_per_s[i] / 1000.0);
 }
 
+static void print_tracks(const struct probed_disk *disk)
+{
+	if (!disk->nr_tracks) {
+		puts("\nTiming shows no tracks, so replicas and eager writes are unlikely to help.");
+		return;
+	}
+	printf("\n%15s %10s %10s\n", "Track at sector", "Sectors", "Skew");
+	for (u32 i = 0; i < disk->nr_tracks; i++)
+		printf("%15llu %10u %7.2f ms\n", disk->tracks[i].first_sector,
+		       disk->tracks[i].sectors,
+		       (double)disk->tracks[i].skew_ns / NSEC_PER_MSEC);
+}
+
 static void print_disk(const struct probed_disk *disk)
 {
 	const struct disk_model *model = &disk->model;
@@ -67,10 +81,12 @@ static void print_disk(const struct probed_disk *disk)
 	printf("Interface  %.0f MB/s, %s a command, %u tags\n",
 	       model->bus_kb_per_s / 1000.0,
 	       text_duration(model->overhead_ns).text, model->tags);
-	if (model->rotation_ns)
+	if (model->rotation_ns) {
 		print_mechanics(model);
-	else
+		print_tracks(disk);
+	} else {
 		puts("Rotation   none: this device does not seek, so Seekless would pass requests through");
+	}
 	printf("\nOn held-out reads the model's mean is off by %.1f%% (demerit %.1f%%).\n",
 	       100 * disk->mean_error, 100 * disk->demerit);
 }
@@ -87,6 +103,7 @@ static int measure(struct probe_device *device, const char *name,
 	if (device->log)
 		trace_write_header(device->log, true);
 	probe_measure(device, &disk->model);
+	disk->nr_tracks = probe_tracks(device, &disk->model, disk->tracks);
 	if (!device->error)
 		probe_check(device, disk);
 	progress_end();
