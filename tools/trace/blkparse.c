@@ -60,7 +60,9 @@ static int read_extent(struct parser *parser, char *rest,
 		return status;
 	status = parser_number(parser, "sector", sector, QUANTITY_BYTES,
 			       TRACE_SECTOR_BYTES, &offset_bytes);
-	return status ?: parser_set_extent(parser, offset_bytes, bytes, event);
+	return status ?:
+			parser_set_event_extent(parser, offset_bytes, bytes,
+						event);
 }
 
 static int read_event(struct parser *parser, const struct event_head *head,

@@ -111,11 +111,13 @@ static int add_record(struct parser *parser, struct reader *reader,
 			record->device >> MINOR_BITS,
 			record->device & ((1U << MINOR_BITS) - 1));
 	}
+	parser->has_commands |= categories & BLK_TC_FS;
 	set_op(&event, categories);
 	status = parser_set_device(parser, reader->device_name, &event);
 	if (!status && record->bytes)
-		status = parser_set_extent(parser, sector * TRACE_SECTOR_BYTES,
-					   record->bytes, &event);
+		status = parser_set_event_extent(parser,
+						 sector * TRACE_SECTOR_BYTES,
+						 record->bytes, &event);
 	if (status)
 		return status == PARSER_SKIPPED ? EXIT_OK : status;
 	return parser_add_event(parser, kind, &event,

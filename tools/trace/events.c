@@ -38,6 +38,16 @@ struct pairing {
 	struct pending ring[MAX_PENDING];
 };
 
+int parser_set_event_extent(struct parser *parser, u64 offset_bytes, u64 bytes,
+			    struct trace_request *event)
+{
+	/* blktrace shows write-zeroes as a write; only its size tells. */
+	if (event->op == SL_WRITE &&
+	    bytes > TRACE_MAX_TRANSFER_SECTORS * TRACE_SECTOR_BYTES)
+		event->op = SL_ERASE;
+	return parser_set_extent(parser, offset_bytes, bytes, event);
+}
+
 /* An event has no response time, so that field holds its kind. */
 static int spool_event(struct parser *parser, enum block_event kind,
 		       struct trace_request *event)
@@ -62,6 +72,7 @@ int parser_add_event(struct parser *parser, enum block_event kind,
 			  !event->sectors;
 	int status = EXIT_OK;
 
+	parser->has_commands |= kind == EVENT_ISSUED;
 	if (kind == EVENT_ISSUED && parser->event_counts[EVENT_QUEUED])
 		return EXIT_OK;
 	if (preflush || ends_flush)
@@ -153,6 +164,10 @@ static void complete(struct pairing *pairing, struct trace_request *event)
 		event->sector = min(end, end_of(&owner->request));
 		owner->sectors_left -= min_t(u64, owner->sectors_left,
 					     event->sector - from);
+		/* A bio that dm has split completes once, as its last piece. */
+		if (!pairing->parser->has_commands &&
+		    event->sector == end_of(&owner->request))
+			owner->sectors_left = 0;
 		if (owner->sectors_left)
 			continue;
 		owner->request.response_ns = event->time_ns -

@@ -25,6 +25,7 @@ enum block_event {
  * @lines: of the current file, if it is text
  * @line_number: what a complaint refers to
  * @events: blktrace events of all files, which are paired at the end
+ * @has_commands: the events are from a disk's own queue, not from dm or md
  * @last_device: saves most look-ups
  */
 struct parser {
@@ -36,6 +37,7 @@ struct parser {
 	struct notation notation;
 	struct spool *events;
 	u64 event_counts[BLOCK_EVENTS];
+	bool has_commands;
 	struct trace_device *last_device;
 };
 
@@ -79,6 +81,8 @@ int parser_set_device(struct parser *parser, const char *name,
 		      struct trace_request *request);
 int parser_set_extent(struct parser *parser, u64 offset_bytes, u64 bytes,
 		      struct trace_request *request);
+int parser_set_event_extent(struct parser *parser, u64 offset_bytes, u64 bytes,
+			    struct trace_request *event);
 
 /* Reads blktrace's letters, such as "WS" or "FWFS".  Flushes come first. */
 bool parser_set_letters(const char *letters, struct trace_request *request,
