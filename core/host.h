@@ -23,6 +23,7 @@ struct sl_host;
  * @free_data: gives them back
  * @copy_in: copies a write's payload
  * @log: one line, without its newline
+ * @count_bypassed: optional; adds the requests that went round the engine
  *
  * Without the lock:
  * @start_io: sends a command down and later calls sl_engine_io_done().  It may
@@ -44,6 +45,7 @@ struct sl_host_ops {
 	void (*copy_in)(struct sl_host *host, struct sl_request *request,
 			void *buffer);
 	void (*log)(struct sl_host *host, const char *line);
+	void (*count_bypassed)(struct sl_host *host, u64 *reads, u64 *writes);
 
 	void (*start_io)(struct sl_host *host, struct sl_io *io);
 	void (*copy_out)(struct sl_host *host, struct sl_request *request);

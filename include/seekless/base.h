@@ -12,6 +12,7 @@
 #include <linux/crc32c.h>
 #include <linux/hash.h>
 #include <linux/kernel.h>
+#include <linux/kmod.h>
 #include <linux/list.h>
 #include <linux/log2.h>
 #include <linux/math64.h>

@@ -56,6 +56,7 @@ struct sl_block {
 	u8 lane;
 	u8 fetcher;
 	u8 recency;
+	bool unread;
 	bool awaited;
 	u32 cost_ns;
 	u32 read_at;

@@ -6,6 +6,7 @@
 #ifndef SEEKLESS_COMPAT_H
 #define SEEKLESS_COMPAT_H
 
+#include <linux/blkdev.h>
 #include <linux/shrinker.h>
 #include <linux/slab.h>
 
@@ -15,6 +16,11 @@
 #include <linux/unaligned.h>
 #else
 #include <asm/unaligned.h>
+#endif
+
+/* Block devices got open flags of their own in 6.5. */
+#ifndef BLK_OPEN_WRITE
+#define BLK_OPEN_WRITE FMODE_WRITE
 #endif
 
 /* A shrinker that can find its owner, however the kernel allocates it. */

@@ -83,6 +83,8 @@ struct sl_io {
 	/* private: the core's */
 	struct list_head link;
 	u8 area_epoch;
+	bool sorted;
+	bool jumps;
 };
 
 /* How much of a read the cache had when it arrived. */
@@ -127,7 +129,6 @@ struct sl_request {
 	struct sl_block *awaited;
 	struct sl_io io;
 	int error;
-	u8 state;
 	bool retry;
 };
 

@@ -38,6 +38,9 @@ typedef u64 sector_t;
 #define fallthrough __attribute__((fallthrough))
 #define EXPORT_SYMBOL_GPL(symbol)
 #define THIS_MODULE NULL
+#define try_module_get(module) true
+#define module_put(module) ((void)(module))
+#define request_module(...) ((void)0)
 #define WARN_ON_ONCE(condition)                 \
 	({                                      \
 		bool warned_ = (condition);     \
@@ -152,6 +155,7 @@ typedef struct {
 	bool held;
 } spinlock_t;
 
+#define DEFINE_SPINLOCK(name) spinlock_t name
 #define spin_lock_init(lock) ((lock)->held = false)
 #define lockdep_assert_held(lock) assert((lock)->held)
 #define spin_lock_irqsave(lock, flags) \

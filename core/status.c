@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What "dmsetup status" prints. */
+#include "engine.h"
+
+static const char *mode_name(const struct sl_engine *engine)
+{
+	if (engine->area_lost)
+		return "degraded";
+	return engine->bypass.open ? "bypass" : "active";
+}
+
+static void add_requests(struct sl_engine *engine, struct sl_text *text)
+{
+	const struct sl_counters *counters = &engine->counters;
+	struct sl_host *host = engine->host;
+	u64 reads = counters->reads, writes = counters->writes;
+	u64 prefetched = 0, wasted = 0;
+	struct sl_policy *policy;
+
+	if (host->ops->count_bypassed)
+		host->ops->count_bypassed(host, &reads, &writes);
+	sl_for_each_policy(engine, policy) {
+		prefetched += policy->prefetched_blocks;
+		wasted += policy->wasted_blocks;
+	}
+	sl_text_add(text, " reads=%llu read_hits=%llu writes=%llu", reads,
+		    counters->read_hits, writes);
+	sl_text_add(text, " prefetched=%llu prefetch_wasted=%llu", prefetched,
+		    wasted);
+	sl_text_add(text, " cached_blocks=%u cache_blocks=%u",
+		    engine->cache.nr_blocks, engine->cache.capacity);
+}
+
+static void add_disk(const struct sl_engine *engine, struct sl_text *text)
+{
+	const struct sl_counters *counters = &engine->counters;
+	const struct sl_disk *disk = &engine->meter.disk;
+
+	sl_text_add(text, " disk_ios=%llu disk_read_sectors=%llu",
+		    counters->disk_ios, counters->disk_read_sectors);
+	sl_text_add(text, " fetch_errors=%llu seeks=%llu seeks_saved=%llu",
+		    counters->fetch_errors, counters->seeks,
+		    counters->seeks_saved);
+	sl_text_add(text, " seek_us=%u bandwidth_kbs=%llu",
+		    disk->seek_ns / (u32)NSEC_PER_USEC,
+		    disk->sectors_per_ms * 1000ULL / 2);
+}
+
+static void add_policy(struct sl_policy *policy, struct sl_text *text)
+{
+	const char *name = policy->type->name;
+
+	sl_text_add(text, " %s_prefetched=%llu %s_wasted=%llu", name,
+		    policy->prefetched_blocks, name, policy->wasted_blocks);
+	sl_text_add(text, " %s_saved_ms=%llu %s_wasted_ms=%llu", name,
+		    div_u64(policy->saved_ns, NSEC_PER_MSEC), name,
+		    div_u64(policy->wasted_ns, NSEC_PER_MSEC));
+	if (policy->type->status)
+		policy->type->status(policy, text);
+}
+
+void sl_engine_status(struct sl_engine *engine, struct sl_text *text)
+{
+	struct sl_policy *policy;
+	unsigned long flags;
+
+	spin_lock_irqsave(&engine->lock, flags);
+	sl_text_add(text, "mode=%s", mode_name(engine));
+	add_requests(engine, text);
+	add_disk(engine, text);
+	sl_for_each_policy(engine, policy)
+		add_policy(policy, text);
+	/* Scripts may count on this key whatever the table holds. */
+	if (!engine->area_policy)
+		sl_text_add(text, " alis_state=off");
+	spin_unlock_irqrestore(&engine->lock, flags);
+}
