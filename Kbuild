@@ -5,7 +5,8 @@
 
 objects-in = $(patsubst $(src)/%.c,%.o, \
 	$(sort $(wildcard $(src)/$(1)/*.c $(src)/$(1)/kernel/*.c)))
-policies := $(notdir $(patsubst %/,%,$(filter %/,$(wildcard $(src)/dm-*/))))
+policies := $(sort $(patsubst $(src)/%/kernel/,%, \
+	$(dir $(wildcard $(src)/dm-*/kernel/*.c))))
 
 obj-m := dm-seekless.o $(addsuffix .o,$(policies))
 dm-seekless-y := $(call objects-in,core)

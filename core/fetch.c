@@ -59,8 +59,9 @@ static enum sl_lane_id lane_for(const struct sl_fetch *fetch)
 }
 
 /* False if the bid failed. */
-static bool prefetch(struct sl_policy *policy, const struct sl_fetch *fetch,
-		     struct sl_source *source, sl_blocknr_t number, u64 now_ns)
+static bool take_block(struct sl_policy *policy, const struct sl_fetch *fetch,
+		       struct sl_source *source, sl_blocknr_t number,
+		       u64 now_ns)
 {
 	struct sl_engine *engine = policy->engine;
 	struct sl_block *block = sl_cache_find(engine, number);
@@ -98,7 +99,7 @@ u32 sl_fetch(struct sl_policy *policy, const struct sl_fetch *fetch)
 		source.position = sl_position(fetch->from);
 	}
 	for (number = fetch->first; number < source.end; number++) {
-		if (prefetch(policy, fetch, &source, number, engine->run_ns))
+		if (take_block(policy, fetch, &source, number, engine->run_ns))
 			continue;
 		policy->outbid = true;
 		engine->allocator.outbid = true;

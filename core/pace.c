@@ -102,10 +102,10 @@ static bool has_room(const struct sl_engine *engine, enum sl_lane_id lane,
 
 static u64 oldest_age_ns(const struct sl_flight *flight, u64 now_ns)
 {
-	const struct sl_io *io = list_first_entry_or_null(&flight->ios,
-							  struct sl_io, link);
-
-	return io ? now_ns - io->issued_ns : 0;
+	if (!flight->count)
+		return 0;
+	return now_ns -
+	       list_first_entry(&flight->ios, struct sl_io, link)->issued_ns;
 }
 
 /* On a stripe, the other members carry on until a command is overdue. */

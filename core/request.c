@@ -153,8 +153,14 @@ enum sl_verdict sl_engine_submit(struct sl_engine *engine,
 	unsigned long flags;
 	u64 now_ns;
 
-	memset(&request->presence, 0,
-	       sizeof(*request) - offsetof(struct sl_request, presence));
+	*request = (struct sl_request){
+		.op = request->op,
+		.fua = request->fua,
+		.sync = request->sync,
+		.readahead = request->readahead,
+		.sector = request->sector,
+		.sectors = request->sectors,
+	};
 
 	spin_lock_irqsave(&engine->lock, flags);
 	now_ns = sl_engine_now_ns(engine);

@@ -1,0 +1,203 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The engine's clock, threads and memory. */
+#include <linux/ktime.h>
+#include <linux/percpu.h>
+#include <linux/sched/mm.h>
+
+#include "target.h"
+
+static u64 now_ns(struct sl_host *host)
+{
+	return ktime_get_ns();
+}
+
+static void run_engine(struct work_struct *work)
+{
+	struct seekless *sl = container_of(work, struct seekless, run);
+	unsigned int noio = memalloc_noio_save();
+
+	sl_engine_run(sl->host.engine);
+	memalloc_noio_restore(noio);
+}
+
+static void wake(struct sl_host *host)
+{
+	struct seekless *sl = to_seekless(host);
+
+	queue_work(sl->io_queue, &sl->run);
+}
+
+static void timer_fired(struct work_struct *work)
+{
+	wake(&container_of(work, struct seekless, timer.work)->host);
+}
+
+static void set_timer(struct sl_host *host, u64 when_ns)
+{
+	struct seekless *sl = to_seekless(host);
+	u64 now = ktime_get_ns();
+
+	if (when_ns == SL_NEVER)
+		cancel_delayed_work(&sl->timer);
+	else if (when_ns <= now)
+		wake(host);
+	else
+		mod_delayed_work(sl->io_queue, &sl->timer,
+				 nsecs_to_jiffies(when_ns - now) + 1);
+}
+
+static void run_work(struct work_struct *work)
+{
+	struct seekless *sl = container_of(work, struct seekless, work);
+	unsigned int noio = memalloc_noio_save();
+
+	sl_engine_work(sl->host.engine);
+	memalloc_noio_restore(noio);
+}
+
+static void start_work(struct sl_host *host)
+{
+	struct seekless *sl = to_seekless(host);
+
+	queue_work(sl->work_queue, &sl->work);
+}
+
+static void stop_work(struct sl_host *host)
+{
+	cancel_work_sync(&to_seekless(host)->work);
+}
+
+/* An idle sleep adds nothing to the load average. */
+static void wait(struct sl_host *host, const u32 *pending)
+{
+	wait_event_idle(to_seekless(host)->waiters, !READ_ONCE(*pending));
+}
+
+static void notify(struct sl_host *host)
+{
+	struct seekless *sl = to_seekless(host);
+
+	if (wq_has_sleeper(&sl->waiters))
+		wake_up_all(&sl->waiters);
+}
+
+/* Single pages, and never from the reserves that reclaim depends on. */
+static void *alloc_data(struct sl_host *host)
+{
+	return (void *)__get_free_page(GFP_NOWAIT | __GFP_NOWARN |
+				       __GFP_NOMEMALLOC);
+}
+
+static void free_data(struct sl_host *host, void *data)
+{
+	free_page((unsigned long)data);
+}
+
+static void log_line(struct sl_host *host, const char *line)
+{
+	DMINFO("%s: %s", seekless_name(to_seekless(host)), line);
+}
+
+static void count_bypassed(struct sl_host *host, u64 *reads, u64 *writes)
+{
+	struct seekless *sl = to_seekless(host);
+	int cpu;
+
+	for_each_possible_cpu(cpu) {
+		*reads += per_cpu_ptr(sl->cpus, cpu)->reads;
+		*writes += per_cpu_ptr(sl->cpus, cpu)->writes;
+	}
+}
+
+static const struct sl_host_ops host_ops = {
+	.now_ns = now_ns,
+	.wake = wake,
+	.set_timer = set_timer,
+	.start_work = start_work,
+	.notify = notify,
+	.alloc_data = alloc_data,
+	.free_data = free_data,
+	.copy_in = seekless_copy_in,
+	.log = log_line,
+	.count_bypassed = count_bypassed,
+	.start_io = seekless_start_io,
+	.copy_out = seekless_copy_out,
+	.finish = seekless_finish,
+	.wait = wait,
+	.stop_work = stop_work,
+	.open_area = seekless_open_area,
+};
+
+int seekless_host_init(struct seekless *sl)
+{
+	const unsigned int io = WQ_MEM_RECLAIM | WQ_HIGHPRI | WQ_CPU_INTENSIVE;
+	const unsigned int work = WQ_MEM_RECLAIM | WQ_UNBOUND | WQ_FREEZABLE;
+
+	sl->host.ops = &host_ops;
+	sl->host.ram_mb = totalram_pages() >> (20 - PAGE_SHIFT);
+	sl->host.data_bytes = PAGE_SIZE;
+	INIT_WORK(&sl->run, run_engine);
+	INIT_DELAYED_WORK(&sl->timer, timer_fired);
+	INIT_WORK(&sl->work, run_work);
+	init_waitqueue_head(&sl->waiters);
+
+	sl->cpus = alloc_percpu(struct seekless_cpu);
+	sl->io_queue = alloc_workqueue("seekless-io", io, 0);
+	sl->work_queue = alloc_workqueue("seekless-work", work, 0);
+	if (!sl->cpus || !sl->io_queue || !sl->work_queue)
+		return -ENOMEM;
+	return seekless_bios_init(sl);
+}
+
+static struct sl_engine *engine_of(struct shrinker *shrinker)
+{
+	struct seekless *sl = container_of(to_sl_shrinker(shrinker),
+					   struct seekless, shrinker);
+
+	return sl->host.engine;
+}
+
+static unsigned long count_blocks(struct shrinker *shrinker,
+				  struct shrink_control *control)
+{
+	return sl_engine_cached_blocks(engine_of(shrinker));
+}
+
+static unsigned long free_blocks(struct shrinker *shrinker,
+				 struct shrink_control *control)
+{
+	u32 freed = sl_engine_shrink(engine_of(shrinker), control->nr_to_scan);
+
+	return freed ? freed : SHRINK_STOP;
+}
+
+int seekless_host_watch_memory(struct seekless *sl)
+{
+	int error = sl_shrinker_register(&sl->shrinker, seekless_name(sl),
+					 count_blocks, free_blocks);
+
+	sl->watches_memory = !error;
+	return error;
+}
+
+void seekless_host_exit(struct seekless *sl)
+{
+	struct sl_engine *engine = sl->host.engine;
+
+	if (sl->watches_memory)
+		sl_shrinker_unregister(&sl->shrinker);
+	if (engine) {
+		sl_engine_stop(engine);
+		/* A last run may clear the timer, but cannot set it. */
+		flush_work(&sl->run);
+		cancel_delayed_work_sync(&sl->timer);
+		cancel_work_sync(&sl->run);
+		sl_engine_destroy(engine);
+	}
+	if (sl->work_queue)
+		destroy_workqueue(sl->work_queue);
+	if (sl->io_queue)
+		destroy_workqueue(sl->io_queue);
+	bioset_exit(&sl->bios);
+	free_percpu(sl->cpus);
+}
