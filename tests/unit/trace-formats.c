@@ -197,6 +197,9 @@ static void blkparse_pairs_merged_and_split_requests(void **state)
 	      "0,RA,100,8,10 2,RA,108,8,8 4,WS,500,32,10 5,F,0,0,10 20,R,100,8 ");
 	check("8,0 0 1 0.1 1 D R 8 + 8 [x]\n8,0 0 2 0.2 1 C R 8 + 8 [0]\n",
 	      "blkparse", "0,R,8,8,100000000 ");
+	check("8,0 0 1 0.1 1 Q R 8 + 8 [x]\n8,0 0 2 0.1 1 C R 8 + 8 [65525]\n"
+	      "8,0 0 3 0.2 2 Q R 8 + 8 [x]\n8,0 0 4 0.5 0 C R 8 + 8 [0]\n",
+	      "blkparse", "0,R,8,8,300000000 ");
 	check("253,0 0 1 0.1 1 Q R 8 + 16 [x]\n253,0 0 2 0.2 1 C R 16 + 8 [0]\n",
 	      "blkparse", "0,R,8,16,100000000 ");
 	refuse("8,0 0 1 0.1 1 Q R 8 + 8 [x]\n8,0 0 2 0.2 1 Q R 16\n", "line 2");

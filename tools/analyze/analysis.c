@@ -127,8 +127,7 @@ static void add_transfer(struct walk *walk, const struct trace_request *request,
 	double time = trace->timed ?
 			      (double)request->time_ns / trace->duration_ns :
 			      (double)walk->transfers / trace->transfers;
-	double address = (double)(request->sector - trace->first_sector) /
-			 (trace->end_sector - trace->first_sector);
+	double address = trace_address_share(trace, request->sector);
 
 	histogram_add(&direction->bytes,
 		      (u64)request->sectors * TRACE_SECTOR_BYTES);

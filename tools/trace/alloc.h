@@ -17,9 +17,14 @@ static inline void *must_have(void *memory)
 	return memory;
 }
 
+static inline void *allocate_array(size_t count, size_t bytes)
+{
+	return must_have(calloc(count ?: 1, bytes));
+}
+
 /* Sets @pointer to @count zeroed elements. */
 #define ALLOCATE(pointer, count) \
-	((pointer) = must_have(calloc((count) ?: 1, sizeof(*(pointer)))))
+	((pointer) = allocate_array(count, sizeof(*(pointer))))
 
 /* Makes room for element @index of an array that grows one at a time. */
 #define GROW(array, index) \

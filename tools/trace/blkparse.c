@@ -74,6 +74,7 @@ static int read_event(struct parser *parser, const struct event_head *head,
 		[EVENT_COMPLETED] = 'C',
 	};
 	const char *action = memchr(actions, *head->action, sizeof(actions));
+	const char *error = strrchr(rest, '[');
 	struct trace_request event = {};
 	bool preflush;
 	int status;
@@ -83,6 +84,8 @@ static int read_event(struct parser *parser, const struct event_head *head,
 	if (!parser_set_letters(head->letters, &event, &preflush))
 		return parser_bad_line(parser, "'%.40s' is no kind of request",
 				       head->letters);
+	if (*action == 'C' && error && (u16)atoi(error + 1) == EVENT_EAGAIN)
+		event.flags |= EVENT_TURNED_DOWN;
 	status = parser_number(parser, "time", head->time, QUANTITY_TIME,
 			       NSEC_PER_SEC, &event.time_ns);
 	if (!status)

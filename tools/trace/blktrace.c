@@ -39,6 +39,7 @@ static void swap_record(struct blk_io_trace *record)
 	record->bytes = bswap_32(record->bytes);
 	record->action = bswap_32(record->action);
 	record->device = bswap_32(record->device);
+	record->error = bswap_16(record->error);
 	record->pdu_len = bswap_16(record->pdu_len);
 }
 
@@ -113,6 +114,8 @@ static int add_record(struct parser *parser, struct reader *reader,
 	}
 	parser->has_commands |= categories & BLK_TC_FS;
 	set_op(&event, categories);
+	if (record->error == EVENT_EAGAIN)
+		event.flags |= EVENT_TURNED_DOWN;
 	status = parser_set_device(parser, reader->device_name, &event);
 	if (!status && record->bytes)
 		status = parser_set_event_extent(parser,

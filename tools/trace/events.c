@@ -170,6 +170,7 @@ static void complete(struct pairing *pairing, struct trace_request *event)
 			owner->sectors_left = 0;
 		if (owner->sectors_left)
 			continue;
+		owner->request.flags |= event->flags & EVENT_TURNED_DOWN;
 		owner->request.response_ns = event->time_ns -
 					     owner->request.time_ns;
 		rb_erase(&owner->node, &pairing->tree);
@@ -202,7 +203,8 @@ static int retire(struct pairing *pairing, u64 now_ns, bool all)
 				break;
 			rb_erase(&pending->node, &pairing->tree);
 		}
-		status = parser_add(pairing->parser, &pending->request);
+		if (!(pending->request.flags & EVENT_TURNED_DOWN))
+			status = parser_add(pairing->parser, &pending->request);
 	}
 	return status;
 }

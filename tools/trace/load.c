@@ -59,6 +59,14 @@ static int cpu_files_stem(const char *path)
 	return access(path, F_OK) && !access(first, F_OK) ? strlen(path) : 0;
 }
 
+bool trace_is_same_capture(const char *path, const char *other)
+{
+	int stem = cpu_files_stem(path);
+
+	return stem && stem == cpu_files_stem(other) &&
+	       !strncmp(path, other, stem);
+}
+
 static int read_cpu_files(struct parser *parser, const char *stem, int length)
 {
 	int status = EXIT_OK;

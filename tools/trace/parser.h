@@ -20,6 +20,13 @@ enum block_event {
 	BLOCK_EVENTS,
 };
 
+/*
+ * A flag of a completion.  io_uring first tries a bio that may not wait; if the
+ * kernel turns that down with EAGAIN, the same request is queued again.
+ */
+#define EVENT_TURNED_DOWN 0x80
+#define EVENT_EAGAIN ((u16)-11)
+
 /**
  * struct parser - the state of trace_load()
  * @lines: of the current file, if it is text

@@ -114,6 +114,13 @@ static inline bool trace_has_responses(const struct trace *trace)
 	return trace->responses > trace->transfers / 2;
 }
 
+/* Where @sector lies in the trace's range, from 0 up to 1. */
+static inline double trace_address_share(const struct trace *trace, u64 sector)
+{
+	return (double)(sector - trace->first_sector) /
+	       (trace->end_sector - trace->first_sector);
+}
+
 /**
  * struct trace_options - what the input does not say; 0 or NULL if not given
  * @columns: a header for a table, in place of its own
@@ -136,6 +143,9 @@ struct trace_options {
 int trace_load(struct trace *trace, char *const *paths, int nr_paths,
 	       const struct trace_options *options);
 void trace_free(struct trace *trace);
+
+/* Whether both are files of one run of blktrace, so that either loads all. */
+bool trace_is_same_capture(const char *path, const char *other);
 
 /* A walk in time order.  Any number may be under way. */
 struct trace_cursor {
