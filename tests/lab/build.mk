@@ -7,7 +7,7 @@ GUEST_PROGRAMS := $(patsubst tests/programs/%.c,$(BUILD)/programs/%, \
 	$(wildcard tests/programs/*.c))
 
 .PHONY: payload
-payload: tools $(if $(wildcard core/kernel/*.c),modules) $(GUEST_PROGRAMS)
+payload: tools modules $(GUEST_PROGRAMS)
 
 $(BUILD)/obj/shared.a: $(SHARED_OBJECTS)
 	rm -f $@ && $(AR) qcs $@ $^
