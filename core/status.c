@@ -31,7 +31,8 @@ static void add_requests(struct sl_engine *engine, struct sl_text *text)
 		    engine->cache.nr_blocks, engine->cache.capacity);
 }
 
-static void add_disk(const struct sl_engine *engine, struct sl_text *text)
+static void add_disk_figures(const struct sl_engine *engine,
+			     struct sl_text *text)
 {
 	const struct sl_counters *counters = &engine->counters;
 	const struct sl_disk *disk = &engine->meter.disk;
@@ -67,7 +68,7 @@ void sl_engine_status(struct sl_engine *engine, struct sl_text *text)
 	spin_lock_irqsave(&engine->lock, flags);
 	sl_text_add(text, "mode=%s", mode_name(engine));
 	add_requests(engine, text);
-	add_disk(engine, text);
+	add_disk_figures(engine, text);
 	sl_for_each_policy(engine, policy)
 		add_policy(policy, text);
 	/* Scripts may count on this key whatever the table holds. */
