@@ -231,8 +231,9 @@ void disk_submit(struct disk_drive *drive, struct disk_command *command,
 
 static struct disk_command *first_finished(const struct disk_drive *drive)
 {
-	return list_first_entry_or_null(&drive->finished, struct disk_command,
-					link);
+	if (list_empty(&drive->finished))
+		return NULL;
+	return list_first_entry(&drive->finished, struct disk_command, link);
 }
 
 u64 disk_next_ns(const struct disk_drive *drive)
