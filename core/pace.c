@@ -95,8 +95,9 @@ static bool has_room(const struct sl_engine *engine, enum sl_lane_id lane,
 	}
 	if (sl_transfer_ns(disk, flight->sectors) >= budget_ns)
 		return false;
-	return lane == SL_LANE_TURNS ||
-	       flight->count < depth * engine->setup.members ||
+	if (lane == SL_LANE_TURNS)
+		depth = DRIVE_TAGS;
+	return flight->count < depth * engine->setup.members ||
 	       (u64)flight->count * disk->sorted_ns < budget_ns;
 }
 

@@ -24,13 +24,31 @@ void sl_request_invalidate(struct sl_engine *engine, struct sl_request *request,
 						 now_ns);
 }
 
-/* On the bare disk, a read seeks unless it is alone and continues the last. */
-static bool would_seek(const struct sl_engine *engine,
-		       const struct sl_request *request)
+/* One reader with a deep queue keeps its requests closer together than this. */
+#define RIVAL_SECTORS 16384
+
+static bool far_apart(u64 a, u64 b)
 {
-	return request->sector != engine->last_read_end ||
-	       !list_empty(&engine->waiting) ||
-	       engine->queue.flights[SL_IO_DEMAND].count;
+	return max(a, b) - min(a, b) > RIVAL_SECTORS;
+}
+
+/* Only the ends of the lists are looked at, so that this takes no time. */
+static bool has_rival(const struct sl_engine *engine, sector_t sector)
+{
+	const struct list_head *ios = &engine->queue.flights[SL_IO_DEMAND].ios;
+	const struct list_head *waiting = &engine->waiting;
+
+	if (!list_empty(waiting) &&
+	    (far_apart(sector,
+		       list_first_entry(waiting, struct sl_request, link)
+			       ->sector) ||
+	     far_apart(sector, list_last_entry(waiting, struct sl_request, link)
+				       ->sector)))
+		return true;
+	return !list_empty(ios) &&
+	       far_apart(sector,
+			 sl_position(&list_first_entry(ios, struct sl_io, link)
+					      ->place));
 }
 
 static struct sl_recency *recency_of(struct sl_engine *engine,
@@ -44,7 +62,8 @@ static void observe(struct sl_engine *engine, struct sl_request *request,
 		    const struct sl_finding *found, u64 now_ns)
 {
 	const struct sl_disk *disk = &engine->meter.disk;
-	bool seeks = would_seek(engine, request);
+	bool seeks = request->rivalled ||
+		     request->sector != engine->last_read_end;
 	u64 miss_ns = sl_transfer_ns(disk, request->sectors) +
 		      (seeks ? disk->seek_ns : 0);
 	struct sl_policy *policy;
@@ -99,6 +118,7 @@ static enum sl_verdict submit_read(struct sl_engine *engine,
 	struct sl_block *missing;
 	sl_value_t bid;
 
+	request->rivalled = has_rival(engine, request->sector);
 	observe(engine, request, &found, now_ns);
 	bid = found.cacheable ? fill_bid(engine, request) : 0;
 	if (!bid || !sl_pin_rest(engine, request, bid, now_ns))

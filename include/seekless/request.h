@@ -102,6 +102,7 @@ enum sl_presence {
  * @sync: somebody waits for the write
  * @readahead: the page cache made the read up
  * @presence: for a read, set by the core before the policies see it
+ * @rivalled: likewise; a request far from it is waiting for the disk
  * @hinted: set by a policy that had been told of this read or had learned it,
  *	so that later policies leave it alone
  * @fill: set by a policy that wants what is missing read into the cache, and
@@ -119,6 +120,7 @@ struct sl_request {
 	u32 sectors;
 
 	enum sl_presence presence;
+	bool rivalled;
 	bool hinted;
 	bool fill;
 	u32 done_sectors;

@@ -1,0 +1,211 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * dm-step follows sequential readers and prefetches as far as pays.  It is
+ * after "STEP: Sequentiality and Thrashing Detection Based Prefetching" by
+ * Liang, Jiang and Zhang.  The engine's lock covers everything here.
+ */
+#ifndef STEP_H
+#define STEP_H
+
+#include <seekless/policy.h>
+
+#include "length.h"
+#include "runs.h"
+
+/* A hit ratio of 1. */
+#define STEP_ALL_HITS 256
+
+enum step_pattern {
+	STEP_FORWARD,
+	STEP_BACKWARD,
+	STEP_STRIDED,
+};
+
+enum step_confidence {
+	STEP_NEW,
+	STEP_LOW,
+	STEP_HIGH,
+	STEP_QUEUES,
+};
+
+enum step_life {
+	STEP_LONE, /* one read so far */
+	STEP_LIVE,
+	STEP_ENDED, /* silent for long, though it may come back */
+};
+
+enum step_scheme {
+	STEP_THRASHING_AWARE,
+	STEP_CONSERVATIVE,
+	STEP_BY_HITS,
+	STEP_SEQUENCE_AWARE,
+};
+
+enum step_curve {
+	STEP_LEARNED,
+	STEP_LINEAR,
+	STEP_EXPONENTIAL,
+	STEP_DEFLECTED,
+};
+
+/**
+ * struct step_context - one reader, or one read that may become a reader
+ * @node: in the index, by @cursor
+ * @queue_link: on the queue of its @confidence, or the free list
+ * @live_link: on the live list while it is STEP_LIVE
+ * @pending_link: on the pending list while propose() has work to do for it
+ *
+ * @cursor: where the next read should start, or end if it goes backward
+ * @low: the lowest sector read
+ * @high: the sector after the highest
+ * @stride: from one read's start to the next; a guess unless STEP_STRIDED
+ * @pitch_sectors: what one stride counts for in the lengths below
+ * @read_sectors: how much was really read of @low to @high
+ * @descents: reads in a row that went downward
+ * @serial: the policy's when it last matched
+ *
+ * Lengths along the run, whichever way it goes:
+ * @run_sectors: how far the reader has come
+ * @fetched_sectors: how far prefetching has
+ * @goal_sectors: and how far it is to go
+ * @window_sectors: the length of the last window, 0 before the first
+ * @hit_sectors: how much of the run came from the cache
+ *
+ * @intensity_ns: the moving average of what its reads lose to seeks
+ * @read_ns: when it last read
+ * @alive_ns: when it was last known to read, or to wait for the disk
+ * @pause_ns: the longest recent time from a hit to the next read
+ * @idle_since_ns: since when data has been arriving unread, or 0
+ * @due_ns: when a window that was put off is to be fetched, or 0
+ * @was_hit: the last read did not wait
+ * @urgent: the window goes down with the read that missed
+ */
+struct step_context {
+	struct rb_node node;
+	struct list_head queue_link;
+	struct list_head live_link;
+	struct list_head pending_link;
+	enum step_confidence confidence;
+	enum step_life life;
+
+	enum step_pattern pattern;
+	sector_t cursor;
+	sector_t low;
+	sector_t high;
+	s64 stride;
+	u32 pitch_sectors;
+	u64 read_sectors;
+	u32 descents;
+	u32 serial;
+
+	u64 run_sectors;
+	u64 fetched_sectors;
+	u64 goal_sectors;
+	u64 window_sectors;
+	u64 hit_sectors;
+
+	u32 nr_reads;
+	u32 lengths[STEP_HISTORY];
+	u32 intervals_us[STEP_HISTORY];
+	u32 hit_ratio;
+	u32 intensity_ns;
+	u64 read_ns;
+	u64 alive_ns;
+	u64 pause_ns;
+	u64 idle_since_ns;
+	u64 due_ns;
+	bool was_hit;
+	bool urgent;
+
+	struct sl_holding holding;
+	struct sl_turn turn;
+};
+
+/**
+ * struct step - the policy on one target
+ * @contexts: all @max_contexts of them, allocated at the start
+ * @queues: by confidence, the least recently used first
+ * @serial: counts reads
+ * @last_end: where the latest request of any kind ended
+ * @review_ns: when the live contexts are next looked over
+ */
+struct step {
+	struct sl_policy policy;
+
+	u32 scheme;
+	u32 curve;
+	u32 curve_percent;
+	u32 curvature;
+	u32 hits_percent;
+	u32 efficiency;
+	u32 max_contexts;
+
+	struct step_context *contexts;
+	struct list_head free;
+	struct list_head queues[STEP_QUEUES];
+	struct list_head live;
+	struct list_head pending;
+	struct rb_root index;
+	u32 nr_live;
+
+	struct step_runs runs;
+	struct sl_share share;
+	u32 serial;
+	sector_t last_end;
+	u64 review_ns;
+	u64 nr_windows;
+};
+
+extern struct sl_policy_type step_policy;
+
+/* What the disk could read in the time of one seek. */
+static inline u64 step_seek_sectors(const struct step *step)
+{
+	const struct sl_disk *disk = step->policy.disk;
+
+	return div_u64((u64)disk->seek_ns * disk->sectors_per_ms,
+		       NSEC_PER_MSEC);
+}
+
+/* The expected length of the next request, counted along the run. */
+static inline u32 step_request_sectors(const struct step_context *context)
+{
+	if (context->pattern == STEP_STRIDED)
+		return context->pitch_sectors;
+	return step_next_request(context->lengths,
+				 min_t(u32, context->nr_reads, STEP_HISTORY));
+}
+
+/* context.c: the pool, the index and the three queues. */
+int step_contexts_create(struct step *step);
+void step_contexts_clear(struct step *step);
+struct step_context *step_context_new(struct step *step, sector_t cursor);
+void step_context_move(struct step *step, struct step_context *context,
+		       sector_t cursor);
+void step_context_rank(struct step *step, struct step_context *context);
+void step_context_set_life(struct step *step, struct step_context *context,
+			   enum step_life life);
+
+/* match.c: finds or starts the read's context, and advances its run. */
+struct step_context *step_match(struct step *step,
+				const struct sl_request *request);
+
+/* How far from its cursor a stream's reads may arrive out of order. */
+u32 step_reorder_sectors(const struct step_context *context);
+
+/* scheme.c: the length of the next window; 0 for none. */
+u64 step_window_sectors(struct step *step, const struct step_context *context);
+
+/* window.c: when to fetch, and fetching. */
+void step_window_consider(struct step *step, struct step_context *context,
+			  struct sl_request *request, u64 now_ns);
+void step_window_open(struct step *step, struct step_context *context);
+void step_window_abandon(struct step *step, struct step_context *context);
+bool step_windows_fetch(struct step *step);
+
+/* silence.c: streams that end. */
+void step_review_by(struct step *step, u64 when_ns);
+void step_review(struct step *step, u64 now_ns);
+void step_data_arrived(struct step *step, const struct sl_io *io, u64 now_ns);
+
+#endif
