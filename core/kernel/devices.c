@@ -65,6 +65,7 @@ int seekless_open_origin(struct seekless *sl, const char *name,
 	bdev = sl->origin->bdev;
 	setup->sectors = ti->len;
 	setup->origin_offset_sectors = sl->offset_sectors;
+	setup->origin_id = seekless_device_id(bdev);
 	setup->logical_block_sectors = bdev_logical_block_size(bdev) >>
 				       SECTOR_SHIFT;
 	setup->write_cache = bdev_write_cache(bdev);

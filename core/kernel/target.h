@@ -75,6 +75,9 @@ int seekless_open_area(struct sl_host *host, const char *name,
 		       struct sl_setup *setup, const char **reason);
 void seekless_close_devices(struct seekless *sl);
 
+/* identity.c */
+u32 seekless_device_id(struct block_device *bdev);
+
 /* bio.c */
 int seekless_bios_init(struct seekless *sl);
 void seekless_start_io(struct sl_host *host, struct sl_io *io);

@@ -21,6 +21,7 @@ struct sl_engine;
  * struct sl_setup - what the table line and the devices say; never changes
  * @sectors: the length of the target
  * @origin_offset_sectors: where it starts on the origin
+ * @origin_id: a hash of the origin's most lasting name, or 0
  * @area_sectors: 0 without an area
  * @logical_block_sectors: all I/O, to either device, is a multiple of this
  * @members: how many disks the origin says it is striped over, or 1
@@ -34,6 +35,7 @@ struct sl_engine;
 struct sl_setup {
 	sector_t sectors;
 	sector_t origin_offset_sectors;
+	u32 origin_id;
 	sector_t area_sectors;
 	u32 logical_block_sectors;
 	u32 members;
