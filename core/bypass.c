@@ -71,6 +71,7 @@ void sl_engine_bypassed(struct sl_engine *engine, struct sl_request *request)
 	smp_mb();
 	if (!may_overlap_anything(engine, request))
 		return;
+	request->bypassed = true;
 	spin_lock_irqsave(&engine->lock, flags);
 	sl_request_invalidate(engine, request, true, sl_engine_now_ns(engine));
 	spin_unlock_irqrestore(&engine->lock, flags);

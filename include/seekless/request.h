@@ -107,6 +107,7 @@ enum sl_presence {
  *	so that later policies leave it alone
  * @fill: set by a policy that wants what is missing read into the cache, and
  *	may extend that I/O with an urgent fetch from its propose()
+ * @bypassed: the policies hear only of this write's end, not of its arrival
  * @done_sectors: how much is finished, when the request goes down in pieces
  * @link: the policy's, while it holds the request
  * @blocks: the cached data, chained by next, from the block of @sector on
@@ -123,6 +124,7 @@ struct sl_request {
 	bool rivalled;
 	bool hinted;
 	bool fill;
+	bool bypassed;
 	u32 done_sectors;
 	struct list_head link;
 	struct sl_block *blocks;
