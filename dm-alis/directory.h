@@ -15,7 +15,7 @@
  * @filling: blocks being copied or checked.  A write clears their bits, and
  *	only what is left becomes valid.
  * @owned: blocks whose writes come here instead of going home
- * @found: it was on the disk at attach, and may only need checking
+ * @kept: the planner has carried it over into the next directory
  */
 struct alis_copy {
 	sl_blocknr_t home;
@@ -26,7 +26,7 @@ struct alis_copy {
 	u32 owned;
 	u8 nr_blocks;
 	u8 kind;
-	bool found;
+	bool kept;
 };
 
 /**

@@ -21,6 +21,7 @@
 
 #define ALIS_MIN_SLOTS SL_BLOCKS_PER_MB
 #define ALIS_MAX_SLOTS BIT(31)
+#define ALIS_OWNERS_MAX_SLOTS 64U
 #define ALIS_PAGED_PERCENT 50
 
 /* The longest copy: each of its blocks has one bit in a u32. */
@@ -172,6 +173,12 @@ struct alis_super {
 static inline u32 alis_region_end(const struct alis_region *region)
 {
 	return region->first + region->nr_slots;
+}
+
+/* Formatting zeroes this much of the paged region, whose metadata is first. */
+static inline u32 alis_erased_slots(const struct alis_region *paged)
+{
+	return min(paged->nr_slots, 64U);
 }
 
 static inline struct sl_place alis_slot_place(u32 slot)

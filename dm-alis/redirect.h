@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Choosing between a block's home and its copies. */
+#ifndef ALIS_REDIRECT_H
+#define ALIS_REDIRECT_H
+
+#include <seekless/transfer.h>
+
+#include "directory.h"
+
+struct alis;
+
+/**
+ * struct alis_redirect - under the lock
+ * @head: where the last read that was routed will leave the disk's head
+ * @nr_errors: failed reads of the area since the last resume
+ * @nr_reads: those that were sent to a copy
+ */
+struct alis_redirect {
+	struct sl_place head;
+	u32 nr_errors;
+	u64 nr_reads;
+};
+
+/* The copy that a read of the range should use, or NULL for home. */
+struct alis_copy *alis_best_copy(struct alis *alis, sl_blocknr_t first,
+				 sl_blocknr_t end);
+
+enum sl_routing alis_route(struct alis *alis, struct sl_route *route);
+void alis_redirect_failed(struct alis *alis, const struct sl_io *io);
+
+#endif
