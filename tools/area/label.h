@@ -10,9 +10,11 @@
 #ifndef AREA_LABEL_H
 #define AREA_LABEL_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #define LABEL_MAGIC "SLDISK\r\n"
+#define LABEL_MARGIN_SECTORS 2048
 #define LABEL_ORIGIN_PARTS 2
 #define LABEL_UUID_BYTES 16
 #define LABEL_UUID_TEXT_BYTES 37
@@ -28,6 +30,7 @@ struct disk_label {
 	uint64_t disk_sectors;
 	struct disk_span origin[LABEL_ORIGIN_PARTS];
 	struct disk_span area;
+	bool from_spare;
 };
 
 /*
@@ -37,6 +40,9 @@ struct disk_label {
  * On failure *@reason is a constant that says which.
  */
 int label_read(int fd, struct disk_label *label, const char **reason);
+
+/* Reads the spare alone.  Returns 0 or -ENODATA. */
+int label_read_spare(int fd, struct disk_label *label);
 
 /* Lays out a disk.  Returns -ENOSPC if it is too small for such an area. */
 int label_init(struct disk_label *label, uint64_t disk_sectors,
