@@ -18,7 +18,7 @@ struct sim_command {
 	struct sl_place place;
 	u32 sectors;
 	bool fua;
-	const struct sl_io *io;
+	struct sl_io *io;
 
 	int error;
 	u32 landed_sectors;

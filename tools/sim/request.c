@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A client's request, from its submission to its callback. */
+#include "machine.h"
+
+/* One in so many is submitted although it might bypass the engine. */
+#define SAMPLE_INTERVAL 64
+
+/* The simulator's side of a request, as a bio's private data is the target's. */
+struct bio {
+	struct sl_request request;
+	struct sim_request *client;
+	struct list_head link;
+	struct sim_timer timer;
+};
+
+struct sim_request *sim_client_request(struct sl_request *request)
+{
+	return container_of(request, struct bio, request)->client;
+}
+
+static void call_client(struct sim *sim, struct sim_timer *timer)
+{
+	struct bio *bio = container_of(timer, struct bio, timer);
+	struct sim_request *client = bio->client;
+
+	free(bio);
+	sim->clock.clients--;
+	if (!--sim->nr_requests && sim->suspended)
+		sim_notify(sim);
+	if (client->done && !sim->ending)
+		client->done(sim, client);
+}
+
+void sim_finish_request(struct sim *sim, struct sl_request *request, int error)
+{
+	struct bio *bio = container_of(request, struct bio, request);
+
+	if (bio->timer.slot)
+		sim_die("a request was finished twice");
+	bio->client->error = error;
+	sim_timer_at(sim, &bio->timer, sim_now_ns(sim) + SIM_REQUEST_NS);
+}
+
+static void end_bare(struct sim *sim, const struct sim_transit *transit)
+{
+	sim_finish_request(sim, transit->context, transit->command.error);
+}
+
+static void end_bypassed(struct sim *sim, const struct sim_transit *transit)
+{
+	sl_engine_bypassed(sim_engine(sim), transit->context);
+	end_bare(sim, transit);
+}
+
+static void end_passed(struct sim *sim, const struct sim_transit *transit)
+{
+	sl_engine_passed(sim_engine(sim), transit->context,
+			 transit->command.error);
+	end_bare(sim, transit);
+}
+
+static void send_home(struct sim *sim, struct bio *bio, sim_transit_fn *done)
+{
+	const struct sim_request *client = bio->client;
+	const struct sim_transit transit = {
+		.command.op = client->op,
+		.command.place = { SL_ORIGIN, client->sector },
+		.command.sectors = client->sectors,
+		.command.fua = client->fua,
+		.data = sim->config.data && client->op != SL_ERASE ?
+				client->data :
+				NULL,
+		.done = done,
+		.context = &bio->request,
+	};
+
+	sim_send(sim, &transit);
+}
+
+static bool is_valid(const struct sim_config *config,
+		     const struct sim_request *client)
+{
+	if (client->op == SL_FLUSH)
+		return !client->sectors;
+	return sim_fits(config, SL_ORIGIN, client->sector, client->sectors) &&
+	       (client->op == SL_READ || !config->read_only);
+}
+
+static void map_bio(struct sim *sim, struct bio *bio)
+{
+	struct sl_engine *engine = sim_engine(sim);
+	struct sl_request *request = &bio->request;
+
+	sim->nr_requests++;
+	if (!is_valid(&sim->config, bio->client)) {
+		sim_finish_request(sim, request, -EINVAL);
+		return;
+	}
+	if (!engine) {
+		send_home(sim, bio, end_bare);
+		return;
+	}
+	if (sl_engine_may_bypass(engine, request) &&
+	    ++sim->target->nr_eligible % SAMPLE_INTERVAL) {
+		sim->target->nr_bypassed[request->op]++;
+		send_home(sim, bio, end_bypassed);
+		return;
+	}
+	switch (sl_engine_submit(engine, request)) {
+	case SL_PASS:
+		send_home(sim, bio, end_passed);
+		break;
+	case SL_HIT:
+		sim_finish_request(sim, request, 0);
+		break;
+	case SL_TAKEN:
+		break;
+	}
+}
+
+void sim_submit(struct sim *sim, struct sim_request *client)
+{
+	struct bio *bio = need_memory(malloc(sizeof(*bio)));
+
+	/* The rest of the request is left as it came, as in the kernel. */
+	bio->request.op = client->op;
+	bio->request.fua = client->fua;
+	bio->request.sync = client->sync;
+	bio->request.readahead = client->readahead;
+	bio->request.sector = client->sector;
+	bio->request.sectors = client->sectors;
+	bio->client = client;
+	bio->timer = (struct sim_timer){ call_client, .background = true };
+	client->submitted_ns = sim_now_ns(sim);
+	sim->clock.clients++;
+	if (sim->suspended)
+		list_add_tail(&bio->link, &sim->held);
+	else
+		map_bio(sim, bio);
+}
+
+void sim_hold_requests(struct sim *sim)
+{
+	sim->suspended = true;
+	sim_wait(sim, &sim->nr_requests);
+}
+
+void sim_release_requests(struct sim *sim)
+{
+	sim->suspended = sim->ending;
+	while (!list_empty(&sim->held)) {
+		struct bio *bio = list_first_entry(&sim->held, struct bio,
+						   link);
+
+		list_del(&bio->link);
+		if (sim->ending)
+			free(bio);
+		else
+			map_bio(sim, bio);
+	}
+}
+
+static void wake_client(struct sim *sim, struct sim_request *request)
+{
+	sim_wake(sim, request->context);
+}
+
+int sim_io(struct sim *sim, struct sim_request *request)
+{
+	struct sim_sleeper sleeper = { 0 };
+
+	request->done = wake_client;
+	request->context = &sleeper;
+	sim_submit(sim, request);
+	sim_block(sim, &sleeper);
+	request->context = NULL;
+	return request->error;
+}
+
+static int sync_io(struct sim *sim, enum sl_op op, sector_t sector, u32 sectors,
+		   void *data)
+{
+	struct sim_request request = { op, sector, sectors, .sync = true,
+				       .data = data };
+
+	return sim_io(sim, &request);
+}
+
+int sim_read(struct sim *sim, sector_t sector, u32 sectors, void *data)
+{
+	return sync_io(sim, SL_READ, sector, sectors, data);
+}
+
+int sim_write(struct sim *sim, sector_t sector, u32 sectors, const void *data)
+{
+	return sync_io(sim, SL_WRITE, sector, sectors, (void *)data);
+}
+
+int sim_erase(struct sim *sim, sector_t sector, u32 sectors)
+{
+	return sync_io(sim, SL_ERASE, sector, sectors, NULL);
+}
+
+int sim_flush(struct sim *sim)
+{
+	return sync_io(sim, SL_FLUSH, 0, 0, NULL);
+}
