@@ -6,6 +6,8 @@
 
 #define CASTAGNOLI_REFLECTED 0x82f63b78
 
+void (*shim_unlocked)(void);
+
 u32 int_sqrt64(u64 n)
 {
 	u64 root = min_t(u64, sqrt(n), U32_MAX);

@@ -62,13 +62,13 @@ typedef u64 sector_t;
 #define round_up(n, power) round_down((n) + (power)-1, power)
 
 #define SHIM_PASTE(a, b) a##b
-#define SHIM_PICK(a, op, b, id)                                      \
-	({                                                           \
-		__auto_type SHIM_PASTE(a_, id) = (a);                \
-		__auto_type SHIM_PASTE(b_, id) = (b);                \
-		SHIM_PASTE(a_, id)                                   \
-			op SHIM_PASTE(b_, id) ? SHIM_PASTE(a_, id) : \
-						SHIM_PASTE(b_, id);  \
+#define SHIM_PICK(a, op, b, id)                              \
+	({                                                   \
+		__auto_type SHIM_PASTE(a_, id) = (a);        \
+		__auto_type SHIM_PASTE(b_, id) = (b);        \
+		SHIM_PASTE(a_, id)                           \
+		op SHIM_PASTE(b_, id) ? SHIM_PASTE(a_, id) : \
+					SHIM_PASTE(b_, id);  \
 	})
 #define min(a, b) SHIM_PICK(a, <, b, __COUNTER__)
 #define max(a, b) SHIM_PICK(a, >, b, __COUNTER__)
@@ -156,12 +156,16 @@ typedef struct {
 } spinlock_t;
 
 #define DEFINE_SPINLOCK(name) spinlock_t name
+/* If set, it is called after each unlock, and may let others take the lock. */
+extern void (*shim_unlocked)(void);
+
 #define spin_lock_init(lock) ((lock)->held = false)
 #define lockdep_assert_held(lock) assert((lock)->held)
 #define spin_lock_irqsave(lock, flags) \
 	(assert(!(lock)->held), (lock)->held = true, (flags) = 0)
-#define spin_unlock_irqrestore(lock, flags) \
-	(lockdep_assert_held(lock), (lock)->held = false, (void)(flags))
+#define spin_unlock_irqrestore(lock, flags)                              \
+	(lockdep_assert_held(lock), (lock)->held = false, (void)(flags), \
+	 shim_unlocked ? shim_unlocked() : (void)0)
 
 #define DEFINE_MUTEX(name) spinlock_t name
 #define mutex_lock(lock) (assert(!(lock)->held), (lock)->held = true)
