@@ -43,6 +43,11 @@ static u64 distance(u64 a, u64 b)
 	return a > b ? a - b : b - a;
 }
 
+static bool is_turn_jump(const struct sl_io *io)
+{
+	return io->jumps && io->class == SL_IO_PREFETCH && !io->sorted;
+}
+
 void sl_meter_issued(struct sl_engine *engine, struct sl_io *io)
 {
 	struct sl_meter *meter = &engine->meter;
@@ -56,6 +61,7 @@ void sl_meter_issued(struct sl_engine *engine, struct sl_io *io)
 		return;
 	io->jumps = position != meter->issued_end;
 	meter->issued_end = position + io->sectors;
+	meter->nr_turn_jumps += is_turn_jump(io);
 	engine->counters.seeks += io->jumps;
 	if (io->op == SL_READ)
 		engine->counters.disk_read_sectors += io->sectors;
@@ -128,6 +134,7 @@ u64 sl_meter_completed(struct sl_engine *engine, const struct sl_io *io,
 			    !engine->tunables.backoff;
 	meter->disk.in_flight--;
 	meter->nr_sorted -= io->sorted;
+	meter->nr_turn_jumps -= is_turn_jump(io);
 	meter->done_end = position + io->sectors;
 	meter->done_ns = now_ns;
 	return service_ns;

@@ -27,6 +27,7 @@ static inline struct sl_place sl_place_at(u64 position)
  * @done_end: and after the one completed last, at @done_ns
  * @streamed_sectors: a bandwidth sample in the making, over @streamed_ns
  * @nr_sorted: commands of the sorted sweep that are in flight
+ * @nr_turn_jumps: and those that take the head to another stream's window
  */
 struct sl_meter {
 	struct sl_disk disk;
@@ -36,6 +37,7 @@ struct sl_meter {
 	u64 streamed_sectors;
 	u64 streamed_ns;
 	u32 nr_sorted;
+	u32 nr_turn_jumps;
 };
 
 void sl_meter_init(struct sl_meter *meter, const struct sl_setup *setup);

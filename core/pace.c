@@ -76,6 +76,19 @@ static enum sl_lane_id prefetch_lane(struct sl_engine *engine, u64 now_ns)
 	return pace->lane;
 }
 
+/*
+ * A drive that has several slices of a window when it gets there starts with
+ * whichever comes round first, and loses a turn of the platter going back.
+ * It would also follow the window and starve a jump that it still holds.
+ */
+static bool awaits_jump(const struct sl_engine *engine)
+{
+	const struct sl_lane *turns = &engine->queue.lanes[SL_LANE_TURNS];
+
+	return engine->meter.nr_turn_jumps &&
+	       sl_lane_first(turns)->position == engine->meter.issued_end;
+}
+
 /* Whether less than prefetch_ms of work is in flight, by bytes and seeks. */
 static bool has_room(const struct sl_engine *engine, enum sl_lane_id lane,
 		     u64 now_ns)
@@ -85,6 +98,8 @@ static bool has_room(const struct sl_engine *engine, enum sl_lane_id lane,
 	u64 budget_ns = (u64)engine->tunables.prefetch_ms * NSEC_PER_MSEC;
 	u32 depth = MIN_DEPTH;
 
+	if (lane == SL_LANE_TURNS && awaits_jump(engine))
+		return false;
 	if (flight->count < MIN_DEPTH)
 		return true;
 	if (flight->count >= MAX_DEPTH)

@@ -40,7 +40,7 @@ void step_context_set_life(struct step *step, struct step_context *context,
 		if (context->life == STEP_ENDED)
 			step_runs_resume(&step->runs, context->run_sectors);
 		else
-			step_runs_begin(&step->runs, context->run_sectors);
+			step_runs_begin(&step->runs);
 		list_add_tail(&context->live_link, &step->live);
 		step->nr_live++;
 	} else if (context->life == STEP_LIVE) {

@@ -35,35 +35,30 @@ static u64 top_of(u32 bucket)
 				(STEPS + bucket % STEPS + 1) * width_of(bucket);
 }
 
-void step_runs_begin(struct step_runs *runs, u64 sectors)
+void step_runs_begin(struct step_runs *runs)
 {
 	u32 i;
 
-	if (++runs->nr_begun == HALVE_AFTER_RUNS) {
-		runs->nr_begun = 0;
-		for (i = 0; i < STEP_BUCKETS; i++) {
-			runs->reached[i] /= 2;
-			runs->ended[i] /= 2;
-		}
+	if (++runs->nr_begun < HALVE_AFTER_RUNS)
+		return;
+	runs->nr_begun = 0;
+	for (i = 0; i < STEP_BUCKETS; i++) {
+		runs->passed[i] /= 2;
+		runs->ended[i] /= 2;
 	}
-	runs->reached[bucket_of(sectors)]++;
 }
 
 void step_runs_grow(struct step_runs *runs, u64 from_sectors, u64 to_sectors)
 {
 	u32 i, last = bucket_of(to_sectors);
 
-	for (i = bucket_of(from_sectors) + 1; i <= last; i++)
-		runs->reached[i]++;
+	for (i = bucket_of(from_sectors); i < last; i++)
+		runs->passed[i]++;
 }
 
 void step_runs_end(struct step_runs *runs, u64 sectors)
 {
-	u32 bucket = bucket_of(sectors);
-
-	/* Its arrival may have been halved away since. */
-	runs->ended[bucket]++;
-	runs->reached[bucket] = max(runs->reached[bucket], runs->ended[bucket]);
+	runs->ended[bucket_of(sectors)]++;
 }
 
 void step_runs_resume(struct step_runs *runs, u64 sectors)
@@ -82,7 +77,7 @@ u64 step_runs_mean(const struct step_runs *runs, u64 sectors)
 	u64 travelled = sectors, ends = 1;
 
 	for (; i <= last; i++) {
-		travelled += runs->reached[i] * width_of(i);
+		travelled += (runs->passed[i] + runs->ended[i]) * width_of(i);
 		ends += runs->ended[i];
 	}
 	return min_t(u64, div64_u64(travelled, ends), STEP_MAX_RUN_SECTORS);
@@ -98,7 +93,7 @@ u64 step_runs_limit(const struct step_runs *runs, u64 sectors, u64 seek,
 		if (!runs->ended[i])
 			continue;
 		ended += runs->ended[i];
-		chance -= div_u64(chance * runs->ended[i], runs->reached[i]);
+		chance -= div_u64(chance * runs->ended[i], runs->ended[i] + runs->passed[i]);
 		if (ended >= MIN_ENDED &&
 		    chance * (request + seek) < request << CERTAIN_SHIFT)
 			return top_of(i) - min(top_of(i), sectors);

@@ -12,20 +12,20 @@
 
 /**
  * struct step_runs - how long runs have turned out to be
- * @reached: runs that have grown into each bucket
+ * @passed: runs that have grown beyond each bucket
  * @ended: and those that ended in it
  * @nr_begun: since the counts were last halved
  *
- * Ends are counted apart, since a run that has not reached a length may yet:
- * a thousand streams that start together would otherwise all seem short.
+ * A run counts in a bucket only once it has left it, one way or the other.  A
+ * thousand streams that start together would otherwise all seem short.
  */
 struct step_runs {
-	u32 reached[STEP_BUCKETS];
+	u32 passed[STEP_BUCKETS];
 	u32 ended[STEP_BUCKETS];
 	u32 nr_begun;
 };
 
-void step_runs_begin(struct step_runs *runs, u64 sectors);
+void step_runs_begin(struct step_runs *runs);
 void step_runs_grow(struct step_runs *runs, u64 from_sectors, u64 to_sectors);
 void step_runs_end(struct step_runs *runs, u64 sectors);
 
