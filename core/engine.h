@@ -43,6 +43,7 @@ struct sl_counters {
  * @resumed: the policies have been resumed; the life-cycle calls' own
  * @timer_ns: what the host's timer was last set to
  * @run_ns: when the present round of proposals began
+ * @proposing: a policy has more to propose in the next round
  * @waiting: reads whose blocks are on their way
  * @copyable: reads whose blocks have come
  * @startable: requests whose next piece has been routed
@@ -65,6 +66,7 @@ struct sl_engine {
 	bool resumed;
 	u64 timer_ns;
 	u64 run_ns;
+	bool proposing;
 
 	struct list_head waiting;
 	struct list_head copyable;

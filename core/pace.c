@@ -100,6 +100,9 @@ static bool has_room(const struct sl_engine *engine, enum sl_lane_id lane,
 
 	if (lane == SL_LANE_TURNS && awaits_jump(engine))
 		return false;
+	/* A window that is proposed backward must be whole before it is read. */
+	if (lane == SL_LANE_TURNS && engine->proposing && !flight->count)
+		return false;
 	if (flight->count < MIN_DEPTH)
 		return true;
 	if (flight->count >= MAX_DEPTH)

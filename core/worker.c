@@ -80,6 +80,7 @@ static bool take_proposals(struct sl_engine *engine)
 			again = true;
 		}
 	}
+	engine->proposing = again;
 	spin_unlock_irqrestore(&engine->lock, flags);
 	return again;
 }
