@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <fcntl.h>
 #include <getopt.h>
 #include <hints/child.h>
 #include <hints/recorder.h>
-#include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
+#include <text/output.h>
 
 #include "command.h"
 
@@ -22,55 +19,29 @@ static const char help[] =
 	"  seekless record -o link.hints -- make vmlinux\n"
 	"  seekless hint --from link.hints -- make vmlinux\n";
 
-/* Opened before the run, to fail early, but not emptied until after it. */
-static FILE *open_output(const char *path)
+/* A command that never started must not replace a good recording. */
+static bool started(const struct hints_list *list, int exit_status)
 {
-	int fd = open(path, O_WRONLY | O_CREAT | O_CLOEXEC | O_NOCTTY, 0666);
-	FILE *out = fd < 0 ? NULL : fdopen(fd, "w");
-	struct stat status;
-
-	if (!out) {
-		fail(EXIT_FAILED, "cannot write %s: %m", path);
-	} else if (!fstat(fd, &status) && S_ISBLK(status.st_mode)) {
-		fail(EXIT_FAILED, "%s is a block device; name a file", path);
-		fclose(out);
-		return NULL;
-	}
-	return out;
-}
-
-static bool save(const struct hints_list *list, FILE *out)
-{
-	struct stat status;
-
-	if (fstat(fileno(out), &status) ||
-	    (S_ISREG(status.st_mode) && ftruncate(fileno(out), 0)))
-		return false;
-	hints_write_file(list, out);
-	return !fflush(out) && !ferror(out);
+	return list->count || (exit_status != CHILD_NOT_FOUND &&
+			       exit_status != CHILD_CANNOT_RUN);
 }
 
 static int record(char **command, const char *path)
 {
-	bool existed = !access(path, F_OK);
-	FILE *out = open_output(path);
 	struct hints_list list = {};
-	int status = EXIT_FAILED;
+	struct output output = {};
+	int exit_status = EXIT_FAILED;
+	int status = output_open(&output, path, NULL, 0);
 
-	if (!out)
-		return status;
-	/* A command that never started must not replace a good recording. */
-	if (!hints_record(command, &list, &status) ||
-	    (!list.count &&
-	     (status == CHILD_NOT_FOUND || status == CHILD_CANNOT_RUN))) {
-		if (!existed)
-			unlink(path);
-	} else if (!save(&list, out)) {
-		status = fail(EXIT_FAILED, "cannot write %s: %m", path);
-	}
-	fclose(out);
+	if (status)
+		return output_close(&output, status);
+	if (hints_record(command, &list, &exit_status) &&
+	    started(&list, exit_status))
+		hints_write_file(&list, output.file);
+	else
+		status = exit_status;
 	hints_list_free(&list);
-	return status;
+	return output_close(&output, status) ?: exit_status;
 }
 
 static int run(int argc, char **argv)

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Follows each reader through its hints, from the reads alone.
+ *
+ * Reads come split, merged, out of order and from any task, and some never
+ * come.  So a read may match any expanded access, and no single read decides
+ * where the reader is: hints count as skipped only when two epochs of reads
+ * in a row have moved on without them.
+ */
+#include "dm-tip.h"
+
+#define EPOCH_READS 16
+
+/* An access this soon after the last match continues it. */
+#define NEAR_ACCESSES 64
+
+/* Streams are looked at again after this many misses. */
+#define REVIEW_MISSES 8
+
+/* How far a reader may move in the backlog for each block that misses. */
+#define SIGHTING_SLACK 8
+
+/* How surprising it is that @access is read now; 1 is not at all. */
+static u64 surprise(const struct dm_tip_access *access)
+{
+	u64 last = access->stream->place.last_number;
+	u64 distance = dm_tip_distance(access);
+
+	if (access->number > last && access->number - last <= NEAR_ACCESSES)
+		return min(access->number - last, distance);
+	return distance;
+}
+
+/* An earlier access to the same block may be one that was skipped. */
+static struct dm_tip_access *likeliest_in_stream(struct dm_tip_access *first)
+{
+	u64 last = first->stream->place.last_number;
+	struct dm_tip_access *later;
+
+	if (first->number > last)
+		return first;
+	later = dm_tip_access_of(first->stream, first->block, last + 1);
+	return later && later->number == last + 1 ? later : first;
+}
+
+static struct dm_tip_access *likeliest(struct dm_tip *tip, sl_blocknr_t block)
+{
+	struct dm_tip_access *first, *best = NULL;
+
+	dm_tip_for_each_rival(first, tip, block) {
+		struct dm_tip_access *access = likeliest_in_stream(first);
+
+		if (dm_tip_distance(access) <= tip->window &&
+		    (!best || surprise(access) < surprise(best)))
+			best = access;
+	}
+	return best;
+}
+
+/* Returns whether the read is the one that @access announced. */
+static bool consume(struct dm_tip_access *access, struct sl_request *request)
+{
+	struct dm_tip_stream *stream = access->stream;
+	sector_t end = sl_block_sector(access->block) + access->end_sectors;
+	bool near = surprise(access) <= NEAR_ACCESSES;
+	bool in_order = surprise(access) == 1;
+
+	/* The rest of the block is for the next read. */
+	if (sl_request_end(request) < end)
+		return true;
+	stream->place.last_number = access->number;
+	/* Reading a block again must not use up the next pass of a loop. */
+	if (access->repeat && !near)
+		return false;
+	stream->place.last_range = access->range;
+	sl_share_earn(&stream->tip->policy, &stream->share, 1);
+	dm_tip_pace_right(access, in_order);
+	dm_tip_access_retire(access, DM_TIP_READ);
+	return true;
+}
+
+/*
+ * Reads in a random order scatter about the same mean for ever, and lose no
+ * hints.  Reads in the hinted order leave the last epoch's mean behind.
+ */
+static void count_in_epoch(struct dm_tip_place *place, u64 number)
+{
+	if (!place->reads || number < place->lowest)
+		place->lowest = number;
+	place->sum += number;
+	if (++place->reads < EPOCH_READS)
+		return;
+	if (place->lowest > place->earlier_mean)
+		place->skip_below = max(place->skip_below,
+					place->earlier_lowest);
+	place->earlier_lowest = place->lowest;
+	place->earlier_mean = place->sum / EPOCH_READS;
+	place->reads = 0;
+	place->sum = 0;
+}
+
+static void note_miss(struct dm_tip *tip, sl_blocknr_t first, sl_blocknr_t end)
+{
+	tip->missed_blocks += end - first;
+	tip->last_miss = end - 1;
+	if (!(++tip->misses & (REVIEW_MISSES - 1)))
+		sl_propose_at(&tip->policy, 0);
+}
+
+void dm_tip_read(struct sl_policy *policy, struct sl_request *request,
+		 u64 now_ns)
+{
+	sl_blocknr_t end = sl_block_after(sl_request_end(request));
+	sl_blocknr_t first = sl_block_at(request->sector), block;
+	struct dm_tip *tip = to_dm_tip(policy);
+	struct dm_tip_stream *stream = NULL;
+	struct dm_tip_access *access;
+	bool hinted = false;
+
+	if (RB_EMPTY_ROOT(&tip->accesses))
+		return;
+	for (block = first; block < end; block++) {
+		access = likeliest(tip, block);
+		if (!access)
+			continue;
+		stream = access->stream;
+		stream->place.last_block = block;
+		hinted |= consume(access, request);
+	}
+	if (stream)
+		count_in_epoch(&stream->place, stream->place.last_number);
+	if (hinted) {
+		request->hinted = true;
+		if (request->presence != SL_PRESENT &&
+		    likeliest(tip, stream->place.last_block))
+			request->fill = true;
+		dm_tip_pace_read(stream, request, now_ns);
+		sl_expect_reads(policy);
+		sl_propose_at(policy, 0);
+	} else if (request->presence < SL_COMING) {
+		note_miss(tip, first, end);
+	}
+}
+
+/* Returns true if it must be called again. */
+bool dm_tip_drop_skipped(struct dm_tip_stream *stream)
+{
+	u32 step;
+
+	for (step = 0; step < DM_TIP_STEP; step++) {
+		struct dm_tip_access *head = dm_tip_head(stream);
+
+		if (!head || head->number >= stream->place.skip_below)
+			return false;
+		dm_tip_access_retire(head, DM_TIP_SKIPPED);
+	}
+	return true;
+}
+
+/*
+ * A reader that skips more than the lookahead, such as a large file, matches
+ * nothing.  It is found when two misses lie close together in the backlog.
+ */
+void dm_tip_search_backlog(struct dm_tip_stream *stream)
+{
+	struct dm_tip_place *place = &stream->place;
+	struct dm_tip *tip = stream->tip;
+	u64 missed = tip->missed_blocks - place->sighted_at;
+	u64 found;
+
+	if (missed < REVIEW_MISSES)
+		return;
+	found = dm_tip_backlog_find(stream, tip->last_miss);
+	if (place->sighted_blocks && found > place->sighted_blocks &&
+	    found - place->sighted_blocks <= SIGHTING_SLACK * missed) {
+		dm_tip_backlog_skip(stream, found);
+		place->skip_below = stream->expanded + 1;
+		found = 0;
+	}
+	place->sighted_blocks = found;
+	place->sighted_at = tip->missed_blocks;
+}
