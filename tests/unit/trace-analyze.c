@@ -81,6 +81,7 @@ static void interleaved_streams(void **state)
 	assert_int_equal(analysis->idle[4].periods, 0);
 	assert_int_equal(analysis->reuse.touched_bytes, 48 << 20);
 	assert_int_equal(analysis->reuse.written_bytes, 0);
+	assert_near(analysis->reuse.scattered_reread_share, 0.75, 0);
 	assert_near(analysis->reuse.miss_ratio[13], 1, 0);
 	assert_near(analysis->reuse.miss_ratio[14], 0.25, 0);
 	free(analysis);
@@ -96,7 +97,7 @@ static void a_sample_gives_the_same_curve(void **state)
 	struct trace_cursor cursor;
 
 	for (trace_start(&cursor, &trace); trace_next(&cursor, &request);)
-		reuse_add(reuse, &request);
+		reuse_add(reuse, &request, false);
 	trace_stop(&cursor);
 	summary = reuse_finish(reuse);
 	assert_int_equal(summary.sample_shift, 6);

@@ -78,6 +78,9 @@ static void csv_as_people_save_it(void **state)
 		"  1.0015  W  2048  4096\n",
 		"timestamp,op,sector,bytes\n2024-02-29T23:59:59.999Z,R,8,8192\n"
 		"2024-03-01 01:00:00.0005+01:00,W,2048,4096\n",
+		"time_us;op;offset_bytes;bytes;disk\n0;R;4.096;8.192;sda\n"
+		"1.500;W;1.048.576,0;4\xc2\xa0"
+		"096;SDA\n",
 		"time_s,op,sector,bytes\n1717171717.000000001,R,8,8192\n"
 		"1717171717.001500001,W,2048,4096\n",
 	};
@@ -116,8 +119,11 @@ static void bad_lines_are_named(void **state)
 		{ "NaN,R,0,512", "the time 'NaN' is not a number" },
 		{ "1,R,-8,512", "is negative" },
 		{ "1,R,0", "the size is missing" },
-		{ "1,R,0,4.096", "thousands separator" },
-		{ "1,R,0,\"4,096\"", "thousands separator" },
+		{ "1,R,0,512.000", "thousands separator" },
+		{ "\"1,200\",R,0,512", "thousands separator" },
+		{ "1.200,R,1.048.576,512", "does not go with" },
+		{ "#DIV/0!,R,0,512", "is not a number" },
+		{ "01/03/2024 10:00:00,R,0,512", "a time like" },
 		{ "1,R,0,4,096", "there are 5 fields" },
 		{ "1,R,0.5,512", "not a whole number" },
 		{ "1,R,99999999999999999999999,512", "too large" },
@@ -139,6 +145,7 @@ static void bad_lines_are_named(void **state)
 	refuse("time_s,sector,bytes\n1,2,512\n", "reads from writes");
 	refuse("sector,lba,bytes,op\n", "columns 1 and 2");
 	refuse(HEADER "0,R,0,512\n1e12,R,0,512\n", "ten years");
+	refuse("n/a,8,512,R,0.1\n0,8,512,R,0.2\n", "line 1: ");
 	refuse("0,8,x,R,0.1\n0,8,512,R,0.2\n", "line 1: ");
 
 	options.skip_bad_lines = true;

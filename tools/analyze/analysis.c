@@ -3,7 +3,11 @@
 
 #include "analysis.h"
 
-#define REUSE_BLOCKS BIT(18)
+/* A short trace can afford to be exact; for a long one, fit the CPU's cache. */
+#define SHORT_TRACE_REQUESTS BIT(18)
+#define SHORT_REUSE_BLOCKS BIT(18)
+#define LONG_REUSE_BLOCKS BIT(16)
+
 #define STREAM_BITS 14
 /* A request continues a stream only if it comes this soon after. */
 #define STREAM_WINDOW_REQUESTS 1024
@@ -18,7 +22,7 @@
  */
 struct stream {
 	u64 end;
-	u64 position;
+	u32 position;
 	u32 first_sectors;
 };
 
@@ -30,6 +34,8 @@ struct period {
 
 struct walk {
 	struct analysis *analysis;
+	struct entropy *entropy;
+	struct reuse *reuse;
 	struct trace_request last;
 	u64 transfers;
 	struct period second;
@@ -37,7 +43,8 @@ struct walk {
 	struct stream streams[2][BIT(STREAM_BITS)];
 };
 
-static void follow_stream(struct walk *walk,
+/* Returns whether @request continues one. */
+static bool follow_stream(struct walk *walk,
 			  const struct trace_request *request)
 {
 	struct direction *direction = &walk->analysis->of[request->op];
@@ -60,6 +67,7 @@ static void follow_stream(struct walk *walk,
 		before->end = 0;
 	}
 	streams[hash_64(stream.end, STREAM_BITS)] = stream;
+	return !stream.first_sectors;
 }
 
 static u64 count_in_period(struct period *period, u64 time_ns, u64 length_ns)
@@ -117,8 +125,7 @@ static int cell(double share, int cells)
 	return min((int)(share * cells), cells - 1);
 }
 
-static void add_transfer(struct walk *walk, const struct trace_request *request,
-			 struct entropy *entropy)
+static void add_transfer(struct walk *walk, const struct trace_request *request)
 {
 	struct analysis *analysis = walk->analysis;
 	const struct trace *trace = analysis->trace;
@@ -138,8 +145,8 @@ static void add_transfer(struct walk *walk, const struct trace_request *request,
 			      llabs(jump) * TRACE_SECTOR_BYTES);
 	direction->map[cell(time, ANALYSIS_COLUMNS)]
 		      [cell(address, ANALYSIS_ROWS)]++;
-	entropy_add(entropy, time, address);
-	follow_stream(walk, request);
+	entropy_add(walk->entropy, time, address);
+	reuse_add(walk->reuse, request, !follow_stream(walk, request));
 	add_arrival(walk, request->time_ns);
 	walk->last = *request;
 	walk->transfers++;
@@ -149,8 +156,6 @@ struct analysis *analysis_run(const struct trace *trace)
 {
 	static const u64 idle_ms[ANALYSIS_IDLE_CLASSES] = { 10, 100, 1000,
 							    10000, 60000 };
-	struct entropy *entropy = entropy_create(trace->transfers);
-	struct reuse *reuse = reuse_create(trace, REUSE_BLOCKS);
 	struct trace_request request;
 	struct trace_cursor cursor;
 	struct analysis *analysis;
@@ -163,19 +168,22 @@ struct analysis *analysis_run(const struct trace *trace)
 		analysis->idle[i].least_ns = idle_ms[i] * NSEC_PER_MSEC;
 	ALLOCATE(walk, 1);
 	walk->analysis = analysis;
+	walk->entropy = entropy_create(trace->transfers);
+	walk->reuse = reuse_create(trace,
+				   trace->transfers < SHORT_TRACE_REQUESTS ?
+					   SHORT_REUSE_BLOCKS :
+					   LONG_REUSE_BLOCKS);
 
 	for (trace_start(&cursor, trace); trace_next(&cursor, &request);) {
 		trace_progress(&cursor, "analyzing");
 		add_busy(analysis, &request);
-		if (!trace_is_transfer(&request))
-			continue;
-		add_transfer(walk, &request, entropy);
-		reuse_add(reuse, &request);
+		if (trace_is_transfer(&request))
+			add_transfer(walk, &request);
 	}
 	trace_stop(&cursor);
 	progress_end();
-	analysis->entropy = entropy_finish(entropy);
-	analysis->reuse = reuse_finish(reuse);
+	analysis->entropy = entropy_finish(walk->entropy);
+	analysis->reuse = reuse_finish(walk->reuse);
 	free(walk);
 	return analysis;
 }

@@ -132,14 +132,16 @@ static void describe_reuse(struct report *report)
 
 	if (!report->analysis->of[SL_READ].bytes.count)
 		return;
-	say(report, "%.1f%% of the blocks read were read or written before",
-	    100 * reuse->reread_share);
+	say(report,
+	    "%.1f%% of the blocks read were used before; outside streams, %.1f%%",
+	    100 * reuse->reread_share, 100 * reuse->scattered_reread_share);
 	for (u32 size = reuse->first_size; size <= reuse->last_size; size++) {
 		if (shown - reuse->miss_ratio[size] < 0.02 &&
 		    size < reuse->last_size)
 			continue;
 		shown = reuse->miss_ratio[size];
-		say(report, "an LRU cache of %s misses %.1f%% of them",
+		say(report,
+		    "an LRU cache of %s misses %.1f%% of the blocks read",
 		    text_bytes(reuse_size_bytes(size)).text, 100 * shown);
 	}
 }
@@ -211,7 +213,7 @@ static void describe_outlook(struct report *report)
 		say(report,
 		    "streams of reads are interleaved: a case for step");
 	if (scattered > NOTABLE_SHARE &&
-	    analysis->reuse.reread_share > NOTABLE_SHARE)
+	    analysis->reuse.scattered_reread_share > NOTABLE_SHARE)
 		say(report,
 		    "scattered reads recur: a case for alis, or a cache");
 	else if (scattered > NOTABLE_SHARE)

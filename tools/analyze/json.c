@@ -47,6 +47,8 @@ static void put_reuse(struct json_object *root, const struct analysis *analysis)
 		    reuse->read_and_written_bytes);
 	doc_put_u64(set, "sampled_one_in", BIT_ULL(reuse->sample_shift));
 	doc_put_real(set, "reread_share", reuse->reread_share);
+	doc_put_real(set, "scattered_reread_share",
+		     reuse->scattered_reread_share);
 
 	curve = doc_put_array(root, "miss_ratio_curve");
 	if (!analysis->of[SL_READ].bytes.count)

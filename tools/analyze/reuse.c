@@ -29,6 +29,7 @@ enum mark {
  * @read_blocks: all of them, sampled or not
  * @cold_reads: estimated, like @reads_by_size
  * @reads_by_size: those that need a cache of 2^index blocks to hit
+ * @scattered_blocks: like @read_blocks, outside streams
  */
 struct reuse {
 	struct lru *lru;
@@ -36,6 +37,8 @@ struct reuse {
 	u64 read_blocks;
 	u64 cold_reads;
 	u64 reads_by_size[REUSE_SIZES];
+	u64 scattered_blocks;
+	u64 cold_scattered_reads;
 };
 
 struct reuse *reuse_create(const struct trace *trace, u32 max_blocks)
@@ -86,13 +89,15 @@ static void use_block(struct reuse *reuse, u64 block, bool read)
 			weight;
 }
 
-void reuse_add(struct reuse *reuse, const struct trace_request *request)
+void reuse_add(struct reuse *reuse, const struct trace_request *request,
+	       bool scattered)
 {
 	u64 first = sl_block_at(request->sector), block;
 	u64 last = sl_block_at(trace_request_end(request) - 1);
+	u64 blocks = request->op == SL_READ ? last - first + 1 : 0;
+	u64 cold_before = reuse->cold_reads;
 
-	if (request->op == SL_READ)
-		reuse->read_blocks += last - first + 1;
+	reuse->read_blocks += blocks;
 	while (first <= last) {
 		u64 group = first >> reuse->shift;
 
@@ -103,6 +108,10 @@ void reuse_add(struct reuse *reuse, const struct trace_request *request)
 			reuse->shift++;
 			lru_filter(reuse->lru, is_sampled, reuse);
 		}
+	}
+	if (scattered) {
+		reuse->scattered_blocks += blocks;
+		reuse->cold_scattered_reads += reuse->cold_reads - cold_before;
 	}
 }
 
@@ -125,6 +134,10 @@ static void draw_curve(const struct reuse *reuse, struct reuse_summary *summary)
 		misses += reuse->reads_by_size[size];
 	}
 	summary->reread_share = 1 - summary->miss_ratio[REUSE_SIZES - 1];
+	if (reuse->cold_scattered_reads < reuse->scattered_blocks)
+		summary->scattered_reread_share =
+			1 - (double)reuse->cold_scattered_reads /
+				    reuse->scattered_blocks;
 }
 
 struct reuse_summary reuse_finish(struct reuse *reuse)

@@ -10,8 +10,8 @@
 const char *const number_lacks_unit = "has no unit";
 static const char not_a_number[] = "is not a number";
 static const char too_large[] = "is too large";
-static const char grouped[] =
-	"may have a thousands separator; write numbers without one, and with a decimal point";
+static const char doubtful[] =
+	"may have a fraction or a thousands separator; write numbers without separators, and with a decimal point";
 
 /* "KB" and "blocks" are missing on purpose: each has more than one size. */
 static const struct {
@@ -140,7 +140,8 @@ static const char *parse_date(const char *text, u64 *value)
 	struct tm date = {};
 	long east_s;
 
-	text = strptime(text, "%Y-%m-%d", &date);
+	text = strptime(text, "%Y-%m-%d", &date) ?:
+		       strptime(text, "%Y/%m/%d", &date);
 	if (text && *text)
 		text = strptime(text + 1, "%H:%M:%S", &date);
 	if (text && (*text == '.' || *text == ','))
@@ -153,71 +154,133 @@ static const char *parse_date(const char *text, u64 *value)
 	return NULL;
 }
 
-/* Whether the mark at @point could as well stand between thousands. */
-static bool looks_grouped(const char *text, const char *point, const char *end)
+static bool is_mark(char c)
 {
-	return end - point == 4 && point > text && point - text <= 3 &&
-	       *text != '0' && *end != 'e' && *end != 'E';
+	return c == '.' || c == ',';
 }
 
-static const char *read_fraction(const char *text, const char **at,
-				 enum quantity quantity,
-				 struct notation *notation,
-				 struct decimal *number)
+static char other_mark(char mark)
 {
-	const char *point = *at;
-	bool doubtful;
+	return mark == '.' ? ',' : '.';
+}
 
-	*at = read_digits(point + 1, number, true);
-	if (*at - text == 1)
-		return not_a_number;
-	if (**at == '.' || **at == ',')
-		return grouped;
-	doubtful = looks_grouped(text, point, *at);
-	if (*point == '.')
-		return doubtful && (quantity == QUANTITY_BYTES ||
-				    notation->comma_is_decimal) ?
-			       grouped :
-			       NULL;
-	if (doubtful &&
-	    (quantity == QUANTITY_BYTES || !notation->comma_is_decimal))
-		return grouped;
-	notation->comma_is_decimal = true;
+static bool is_group(const char *text)
+{
+	return *text && is_digit(text[1]) && is_digit(text[2]) &&
+	       is_digit(text[3]) && !is_digit(text[4]);
+}
+
+/**
+ * struct reading - a number being read
+ * @at: the first character that is not in @number yet
+ * @counts: the unit is so small that a fraction would make no sense
+ */
+struct reading {
+	const char *text;
+	const char *at;
+	struct decimal number;
+	enum quantity quantity;
+	bool counts;
+	struct notation *notation;
+};
+
+static const char *learn_decimal_mark(struct notation *notation, char mark)
+{
+	if (notation->decimal_mark ? notation->decimal_mark != mark :
+				     mark == ',' && notation->assumed_point)
+		return "does not go with the decimal mark or thousands separator of the numbers before it";
+	notation->decimal_mark = mark;
 	return NULL;
 }
 
-static const char *parse_unusual(const char *text, const char *at,
-				 enum quantity quantity, u64 unit,
-				 struct notation *notation,
-				 struct decimal number, u64 *value)
+/* Whether the separator could as well stand between thousands. */
+static bool may_be_grouped(const struct reading *reading)
 {
+	const char *text = reading->text, *at = reading->at;
+
+	return strchr(".,' ", *at) && at > text && at - text <= 3 &&
+	       *text != '0' && is_group(at) && at[4] != 'e' && at[4] != 'E';
+}
+
+static bool must_be_grouped(const struct reading *reading)
+{
+	const char *at = reading->at;
+
+	return !is_mark(*at) || is_mark(at[4]) ||
+	       reading->notation->decimal_mark == other_mark(*at) ||
+	       (reading->counts && !at[4] && strcmp(at + 1, "000"));
+}
+
+static const char *read_groups(struct reading *reading)
+{
+	char separator = *reading->at;
+
+	while (*reading->at == separator && is_group(reading->at))
+		reading->at = read_digits(reading->at + 1, &reading->number,
+					  false);
+	if (!is_mark(separator))
+		return NULL;
+	return learn_decimal_mark(reading->notation, other_mark(separator));
+}
+
+static const char *read_fraction(struct reading *reading)
+{
+	struct notation *notation = reading->notation;
+	bool proves_mark = !may_be_grouped(reading);
+	char mark = *reading->at;
+
+	reading->at = read_digits(reading->at + 1, &reading->number, true);
+	if (reading->at - reading->text == 1)
+		return not_a_number;
+	if (proves_mark || notation->decimal_mark)
+		return learn_decimal_mark(notation, mark);
+	if (mark == ',' || reading->quantity == QUANTITY_BYTES)
+		return doubtful;
+	notation->assumed_point = true;
+	return NULL;
+}
+
+static const char *read_rest(struct reading *reading)
+{
+	const char *text = reading->text, *problem = NULL;
+	char *end;
+
 	if (*text == '-' && is_digit(text[1]))
 		return "is negative";
-	if (quantity == QUANTITY_TIME && *at == '-')
-		return parse_date(text, value);
-	if (*at == '.' || *at == ',') {
-		const char *problem = read_fraction(text, &at, quantity,
-						    notation, &number);
-
-		if (problem)
-			return problem;
-	} else if (at == text) {
-		return *text ? not_a_number : "is empty";
-	} else if (!strncasecmp(text, "0x", 2) && text[2] != '-') {
-		char *end;
-
-		number.digits = strtoull(text, &end, 16);
-		at = end;
+	if (reading->at == text && !is_mark(*text))
+		return not_a_number;
+	if (!strncasecmp(text, "0x", 2)) {
+		reading->number.digits = strtoull(text, &end, 16);
+		reading->at = end;
+		return NULL;
 	}
-	at = read_exponent(at, &number);
-	if (*at) {
-		unit = number_unit(quantity, at + (*at == ' '));
+	if (may_be_grouped(reading) && must_be_grouped(reading))
+		problem = read_groups(reading);
+	if (!problem && is_mark(*reading->at))
+		problem = read_fraction(reading);
+	reading->at = read_exponent(reading->at, &reading->number);
+	return problem;
+}
+
+static const char *parse_unusual(struct reading *reading, u64 unit, u64 *value)
+{
+	const char *problem;
+
+	if (reading->quantity == QUANTITY_TIME && strchr(reading->at, ':'))
+		return parse_date(reading->text, value);
+	problem = read_rest(reading);
+	if (problem)
+		return problem;
+	if (*reading->at) {
+		unit = number_unit(reading->quantity,
+				   reading->at + (*reading->at == ' '));
 		if (!unit)
 			return "is not a plain number, or has an unknown unit";
 	}
 	if (!unit)
 		return number_lacks_unit;
-	return scale(number, unit, quantity == QUANTITY_BYTES, value);
+	return scale(reading->number, unit, reading->quantity == QUANTITY_BYTES,
+		     value);
 }
 
 const char *number_parse(const char *text, enum quantity quantity, u64 unit,
@@ -228,9 +291,18 @@ const char *number_parse(const char *text, enum quantity quantity, u64 unit,
 
 	text += *text == '+';
 	at = read_digits(text, &number, false);
-	if (*at || at == text || !unit || number.exponent)
-		return parse_unusual(text, at, quantity, unit, notation, number,
-				     value);
+	if (*at || at == text || !unit || number.exponent) {
+		struct reading reading = {
+			.text = text,
+			.at = at,
+			.number = number,
+			.quantity = quantity,
+			.counts = quantity == QUANTITY_BYTES && unit <= 512,
+			.notation = notation,
+		};
+
+		return parse_unusual(&reading, unit, value);
+	}
 	return __builtin_mul_overflow(number.digits, unit, value) ? too_large :
 								    NULL;
 }

@@ -14,11 +14,13 @@ enum quantity {
 u64 number_unit(enum quantity quantity, const char *word);
 
 /**
- * struct notation - what is known of how a file writes numbers
- * @comma_is_decimal: a number such as 0,5 has proved it
+ * struct notation - what a file has shown of how it writes numbers
+ * @decimal_mark: '.' or ',' once a number such as 0,5 or 1,234,567 proved it
+ * @assumed_point: before that, a time such as 1.200 was taken as a fraction
  */
 struct notation {
-	bool comma_is_decimal;
+	char decimal_mark;
+	bool assumed_point;
 };
 
 /*

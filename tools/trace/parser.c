@@ -10,7 +10,6 @@
 #include "spool.h"
 
 #define BAD_LINES_SHOWN 5
-#define MAX_NAME_BYTES 255
 
 int parser_bad_line(struct parser *parser, const char *format, ...)
 {
@@ -78,7 +77,7 @@ static struct trace_device *add_device(struct parser *parser, const char *name)
 	device = must_have(calloc(1, sizeof(*device) + name_bytes));
 	device->name = memcpy(device + 1, name, name_bytes);
 	device->index = trace->nr_devices;
-	device->selected = !wanted || !strcmp(wanted, name);
+	device->selected = !wanted || !strcasecmp(wanted, name);
 	device->first_sector = U64_MAX;
 	GROW(trace->devices, trace->nr_devices);
 	trace->devices[trace->nr_devices++] = device;
@@ -97,10 +96,10 @@ int parser_set_device(struct parser *parser, const char *name,
 	else
 		found = tfind(&key, &trace->devices_by_name, compare_devices);
 
-	if (!found && strlen(name) > MAX_NAME_BYTES)
+	if (!found && strlen(name) > PARSER_MAX_NAME_BYTES)
 		return parser_bad_line(
 			parser, "the device's name is longer than %d bytes",
-			MAX_NAME_BYTES);
+			PARSER_MAX_NAME_BYTES);
 	if (!found && trace->nr_devices == TRACE_MAX_DEVICES)
 		return fail(EXIT_BAD_INPUT,
 			    "%s names more than %d devices or files",

@@ -9,6 +9,8 @@
 #include "source.h"
 #include "trace.h"
 
+#define PARSER_MAX_NAME_BYTES 255
+
 /* The most that is sorted in memory at once. */
 #define TRACE_BUFFER_REQUESTS BIT(19)
 

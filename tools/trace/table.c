@@ -144,6 +144,8 @@ static int read_op(struct parser *parser, const struct table *table,
 	}
 	if (parser_set_letters(text, request, preflush))
 		return EXIT_OK;
+	if (!*text)
+		return parser_bad_line(parser, "the operation is missing");
 	if (isdigit((u8)*text))
 		return parser_bad_line(
 			parser,
@@ -198,21 +200,26 @@ static int set_times(struct parser *parser, const u64 values[NUMERIC_ROLES],
 	return EXIT_OK;
 }
 
+/* Letter case does not count in the names of hosts and disks. */
+static char *append_name(char *end, const char *name)
+{
+	for (int i = 0; name[i] && i <= PARSER_MAX_NAME_BYTES; i++)
+		*end++ = tolower((u8)name[i]);
+	*end = '\0';
+	return end;
+}
+
+/* MSR Cambridge calls its volumes host_disk. */
 static int set_device(struct parser *parser, const struct table *table,
 		      struct trace_request *request)
 {
-	const char *host = field(table, ROLE_HOST);
 	const char *device = field(table, ROLE_DEVICE);
-	char name[512], *end = name;
+	char name[2 * (PARSER_MAX_NAME_BYTES + 2)];
+	char *end = append_name(name, field(table, ROLE_HOST));
 
-	if (!*host)
-		return parser_set_device(parser, device, request);
-	/* MSR Cambridge names its volumes like this. */
-	end = mempcpy(end, host, strnlen(host, sizeof(name) / 2 - 1));
-	if (*device)
+	if (end > name && *device)
 		*end++ = '_';
-	end = mempcpy(end, device, strnlen(device, sizeof(name) / 2 - 1));
-	*end = '\0';
+	append_name(end, device);
 	return parser_set_device(parser, name, request);
 }
 

@@ -27,6 +27,23 @@ struct title {
 	u64 closest_line;
 };
 
+/* Text that was pasted from a page has no-break spaces, wide or narrow. */
+static void plain_spaces(char *line)
+{
+	char *out = strpbrk(line, "\xc2\xe2");
+
+	if (!out)
+		return;
+	for (line = out; *line; line++) {
+		int more = !strncmp(line, "\xc2\xa0", 2) +
+			   2 * !strncmp(line, "\xe2\x80\xaf", 3);
+
+		*out++ = more ? ' ' : *line;
+		line += more;
+	}
+	*out = '\0';
+}
+
 /* Sets *@line to NULL at the end. */
 static int next_line(struct parser *parser, char **line)
 {
@@ -39,15 +56,27 @@ static int next_line(struct parser *parser, char **line)
 		return fail(EXIT_BAD_INPUT, "%s, line %llu: %s",
 			    parser->source.name, parser->line_number,
 			    lines_strerror(result));
-	if (!result)
+	if (result)
+		plain_spaces(*line);
+	else
 		*line = NULL;
 	return EXIT_OK;
+}
+
+/* A first cell such as #DIV/0! or #N/A does not make its row a comment. */
+static bool is_spreadsheet_error(const char *line)
+{
+	size_t length = strspn(line, "#/0!?ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+
+	return length > 2 && line[length] && strchr(",;\t", line[length]) &&
+	       strchr("#!?A", line[length - 1]);
 }
 
 /* Leading tabs stay, since they may stand for empty fields. */
 static bool has_content(char *line)
 {
-	return !text_is_filler(text_trim(line));
+	line = text_trim(line);
+	return !text_is_filler(line) || is_spreadsheet_error(line);
 }
 
 int parser_each_line(struct parser *parser, char *line,
@@ -80,18 +109,17 @@ static const struct text_format *find_format(struct parser *parser,
 	return found;
 }
 
-/* A request begins with a number and has three more; a date is not that. */
+/* A request has three numbers or more.  Blanks also part a title's words. */
 static bool looks_like_request(const char *line)
 {
+
 	u32 numbers = 0;
 
-	line += strspn(line, " \t\"");
-	if (!isdigit((u8)*line))
-		return false;
-	while (*line) {
+	line += strspn(line, " ");
+	for (bool blanks = isdigit((u8)*line); *line;
+	     line += strspn(line, ",;|\t \"")) {
 		numbers += !!isdigit((u8)*line);
-		line += strcspn(line, ",;| \t");
-		line += strspn(line, ",;| \t\"");
+		line += strcspn(line, blanks ? ",;|\t " : ",;|\t");
 	}
 	return numbers >= 3;
 }
@@ -143,7 +171,8 @@ static int check_title(struct parser *parser, const struct title *title)
 		return EXIT_OK;
 	parser->line_number = title->numbers_line;
 	status = parser_bad_line(
-		parser, "this does not fit the trace that begins in line %llu",
+		parser,
+		"a field is missing or wrong, if this is a request like the one in line %llu",
 		line_number);
 	parser->line_number = line_number;
 	return status == PARSER_SKIPPED ? EXIT_OK : status;
@@ -169,7 +198,7 @@ static int read_lines(struct parser *parser)
 		if (format)
 			return check_title(parser, &title) ?:
 				       format->read(parser, line);
-		if (*line != '#')
+		if (has_content(line))
 			note_title(parser, &title, line);
 	}
 	return refuse_unknown(parser, &title);
