@@ -20,13 +20,17 @@ SHARED_SOURCES := $(filter-out tools/seekless/main.c, \
 SHARED_OBJECTS := $(SHARED_SOURCES:%.c=$(BUILD)/obj/%.o)
 SANITIZED_OBJECTS := $(SHARED_SOURCES:%.c=$(BUILD)/asan/%.o)
 
+# The rule names $(BUILD) itself, which may be absolute in one run and relative
+# in the next.
+DEPEND = -MMD -MP -MT '$$(BUILD)/$(patsubst $(BUILD:./%=%)/%,%,$@)'
+
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
-	$(CC) $(TOOL_CFLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(CC) $(TOOL_CFLAGS) $(CPPFLAGS) $(CFLAGS) $(DEPEND) -c -o $@ $<
 
 $(BUILD)/asan/%.o: %.c
 	@mkdir -p $(@D)
-	$(CC) $(TOOL_CFLAGS) $(SANITIZE) -MMD -MP -c -o $@ $<
+	$(CC) $(TOOL_CFLAGS) $(SANITIZE) $(DEPEND) -c -o $@ $<
 
 $(BUILD)/bin/seekless: $(BUILD)/obj/tools/seekless/main.o $(SHARED_OBJECTS)
 	@mkdir -p $(@D)
