@@ -146,19 +146,18 @@ void seekless_copy_out(struct sl_host *host, struct sl_request *request)
 	struct bio_vec bv;
 
 	bio_for_each_segment(bv, bio_of(request), iter) {
-		while (bv.bv_len) {
-			unsigned int bytes;
+		unsigned int done, bytes;
 
+		/* The iterator advances by bv.bv_len, so that must stay. */
+		for (done = 0; done < bv.bv_len; done += bytes) {
 			if (from == SL_BLOCK_BYTES) {
 				block = block->next;
 				from = 0;
 			}
-			bytes = min(bv.bv_len, SL_BLOCK_BYTES - from);
-			memcpy_to_page(bv.bv_page, bv.bv_offset,
+			bytes = min(bv.bv_len - done, SL_BLOCK_BYTES - from);
+			memcpy_to_page(bv.bv_page, bv.bv_offset + done,
 				       block->data + from, bytes);
 			from += bytes;
-			bv.bv_offset += bytes;
-			bv.bv_len -= bytes;
 		}
 	}
 }
