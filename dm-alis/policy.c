@@ -53,7 +53,7 @@ static const struct sl_tunable tunables[] = {
 	{ SETTING(theta), RANGE(0, 100, 100 * ALIS_SCALE) },
 	{ SETTING(interval_s), RANGE(1, DAY_S, 365 * DAY_S) },
 	{ SETTING(scan_kb), RANGE(64, 2048, 1 << 20) },
-	{ SETTING(context_percent), RANGE(0, 10, 100) },
+	{ SETTING(context_percent), RANGE(0, 20, 100) },
 	{ SETTING(window_kb), RANGE(0, 8192, 1 << 18) },
 	{ SETTING(idle_s), RANGE(0, 10, DAY_S) },
 	{ SETTING(idle_iops), RANGE(0, 5, 1000) },

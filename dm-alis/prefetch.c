@@ -47,7 +47,7 @@ static u32 max_window_blocks(const struct alis *alis)
  * A few blocks save a seek, but only after all that are held before them have
  * been read.  That is worth as much as a window of their geometric mean.
  */
-static sl_value_t reprice(struct alis *alis)
+static void reprice(struct alis *alis)
 {
 	struct sl_estimator *estimator = &alis->prefetch.holding.estimator;
 	u64 held = max(estimator->nr_blocks, FIRST_WINDOW_BLOCKS);
@@ -56,7 +56,6 @@ static sl_value_t reprice(struct alis *alis)
 				int_sqrt64(held * TYPICAL_READ_BLOCKS));
 
 	sl_reprice(estimator, value);
-	return value;
 }
 
 u32 alis_context_matches(const struct alis_prefetch *prefetch,
@@ -102,18 +101,41 @@ static struct alis_cursor *cursor_near(struct alis *alis,
 	return NULL;
 }
 
-/* Fetches half a window or more at a time, so that other reads fit between. */
+/* What the disk reads in the time that it takes to come here and go back. */
+static u32 burst_blocks(const struct alis *alis)
+{
+	const struct sl_disk *disk = alis->policy.disk;
+	u32 round_trip_ms = 2 * disk->seek_ns / (u32)NSEC_PER_MSEC;
+
+	return max_t(u32,
+		     round_trip_ms * disk->sectors_per_ms / SL_BLOCK_SECTORS,
+		     FIRST_WINDOW_BLOCKS);
+}
+
+/*
+ * While all reads keep to runs, the window is renewed half way and streams in.
+ * Reads that stray would cut it into slices, each with a seek there and back,
+ * so then it comes late and in one burst.
+ */
 static void advance(struct alis *alis, struct alis_cursor *cursor,
 		    const struct alis_copy *copy)
 {
-	cursor->last_read = alis->prefetch.nr_reads;
+	struct alis_prefetch *prefetch = &alis->prefetch;
+	bool strayed = prefetch->last_stray > cursor->last_renewal;
+	u32 lead = cursor->window_blocks / (strayed ? 8 : 2);
+	u32 window = 2 * cursor->window_blocks;
+
+	cursor->last_read = prefetch->nr_reads;
 	cursor->slot = max(cursor->slot, copy->slot + copy->nr_blocks);
-	if (cursor->slot + cursor->window_blocks / 2 < cursor->sweep.end_slot ||
+	if (cursor->slot + lead < cursor->sweep.end_slot ||
 	    !sl_policy_pays(&alis->policy))
 		return;
-	cursor->window_blocks = min(cursor->window_blocks * 2,
-				    max_window_blocks(alis));
+	if (strayed)
+		window = min(window, burst_blocks(alis));
+	cursor->window_blocks = min(window, max_window_blocks(alis));
 	cursor->sweep.end_slot = cursor->slot + cursor->window_blocks;
+	cursor->sweep.urgent = strayed;
+	cursor->last_renewal = prefetch->nr_reads;
 	sl_propose_at(&alis->policy, 0);
 }
 
@@ -172,7 +194,7 @@ static bool follow_run(struct alis *alis, const struct sl_request *request,
 static void note_miss(struct alis *alis, const struct alis_copy *copy)
 {
 	struct alis_prefetch *prefetch = &alis->prefetch;
-	u32 horizon = min_t(u32, budget_blocks(alis) / ZONE_BLOCKS / 2,
+	u32 horizon = min_t(u32, budget_blocks(alis) / ZONE_BLOCKS / 4,
 			    ALIS_MISSES);
 	u32 zone = copy->slot / ZONE_BLOCKS;
 	bool again = false;
@@ -229,6 +251,8 @@ bool alis_prefetch_read(struct alis *alis, struct sl_request *request)
 			request->hinted = follow_run(alis, request, copy);
 	}
 	remember(prefetch, first, end);
+	if (!request->hinted && request->presence < SL_COMING)
+		prefetch->last_stray = prefetch->nr_reads;
 
 	if (wanted && copied) {
 		sl_share_earn(&alis->policy, &prefetch->share, end - first);
@@ -245,12 +269,14 @@ bool alis_prefetch_read(struct alis *alis, struct sl_request *request)
 
 /* Returns false if the cache had no buffers at this price. */
 static bool fetch_copy(struct alis *alis, const struct alis_copy *copy,
-		       sl_value_t bid)
+		       bool urgent)
 {
+	struct sl_estimator *holder = &alis->prefetch.holding.estimator;
 	struct sl_place from;
 	struct sl_fetch fetch = {
-		.bid = bid,
-		.holder = &alis->prefetch.holding.estimator,
+		.bid = holder->cost,
+		.holder = holder,
+		.urgent = urgent,
 		.from = &from,
 	};
 	u32 mask = copy->valid;
@@ -276,9 +302,7 @@ static bool sweep_on(struct alis *alis, struct alis_sweep *sweep, u32 group,
 		if (copy->slot >= sweep->end_slot ||
 		    (group != ALIS_NONE && copy->group != group))
 			break;
-		if (*quota <= 0 ||
-		    !fetch_copy(alis, copy,
-				alis->prefetch.holding.estimator.cost))
+		if (*quota <= 0 || !fetch_copy(alis, copy, sweep->urgent))
 			return false;
 		*quota -= copy->nr_blocks;
 	}

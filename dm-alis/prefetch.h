@@ -21,12 +21,14 @@ struct alis;
 struct alis_sweep {
 	u32 next;
 	u32 end_slot;
+	bool urgent;
 };
 
 /**
  * struct alis_cursor - a reader's place in a run
  * @slot: the furthest that it has read
  * @window_blocks: how far to fetch beyond that; 0 for an unused cursor
+ * @last_read: a count of reads, like @last_renewal
  */
 struct alis_cursor {
 	struct alis_sweep sweep;
@@ -34,11 +36,13 @@ struct alis_cursor {
 	u32 slot;
 	u32 window_blocks;
 	u64 last_read;
+	u64 last_renewal;
 };
 
 /**
  * struct alis_prefetch - under the lock
  * @history: the latest reads, a ring indexed by @nr_reads
+ * @last_stray: the last of them that went to the disk outside a run
  * @missed_zones: where the latest reads of the disk went, by @nr_misses
  * @zones: the dense parts of the area that are being read whole
  */
@@ -48,6 +52,7 @@ struct alis_prefetch {
 	struct alis_cursor cursors[ALIS_CURSORS];
 	struct alis_extent history[ALIS_MAX_TAU];
 	u64 nr_reads;
+	u64 last_stray;
 	u32 missed_zones[ALIS_MISSES];
 	u32 nr_misses;
 	struct alis_sweep zones[ALIS_SWEEPS];
