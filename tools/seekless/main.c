@@ -26,7 +26,7 @@ static void list_commands(FILE *out)
 
 	fputs("Usage: seekless COMMAND [OPTION...]\n\nCommands:\n", out);
 	for (each = __start_commands; each < __stop_commands; each++)
-		fprintf(out, "  %-9s %s\n", (*each)->name, (*each)->summary);
+		fprintf(out, "  %-11s %s\n", (*each)->name, (*each)->summary);
 	fputs("\n'seekless COMMAND --help' shows options and examples.\n", out);
 }
 
