@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# A whole Debian 12 system, as a folder to chroot into and as a guest.
+
+# shellcheck source=tests/lab/host.sh
+. "$(dirname "${BASH_SOURCE[0]}")/../lab/host.sh"
+# shellcheck source=tests/lab/machine.sh
+. "$LAB/machine.sh"
+
+SYSTEM=$TOP/tests/system
+DEBS=$BUILD/deb
+PRISTINE=$CACHE/debian-$(list "$SYSTEM/packages" | sha1sum | cut -c -8)
+
+((EUID == 0)) || die "needs root, for chroot"
+work=$(mktemp -d "$BUILD/system.XXXX")
+trap 'rm -rf "$work"' EXIT
+root=$work/root
+kernel=$("$LAB/kernel" 6.1) clock=real device=
+
+# inside <command>...: runs it in $root, which sees none of the host's disks.
+inside() {
+	unshare --mount --pid --fork --mount-proc="$root/proc" chroot "$root" \
+		env -i PATH=/usr/sbin:/usr/bin DEBIAN_FRONTEND=noninteractive "$@"
+}
+
+bootstrap() {
+	note "building a Debian system, once; this takes several minutes"
+	quietly mmdebstrap --variant=apt \
+		--include="$(list "$SYSTEM/packages" | paste -sd ,)" bookworm root
+}
+
+# Makes $root a system that has never seen Seekless.
+fresh_root() {
+	cached "$PRISTINE" bootstrap
+	cp -a "$PRISTINE/root" "$root"
+}
+
+# install_packages <file>...
+install_packages() {
+	mkdir -p "$root/job"
+	cp "$@" "$root/job"
+	quietly inside sh -c 'apt-get install -y /job/*.deb && rm /job/*.deb'
+}
+
+build_modules() {
+	note "DKMS is building the modules for both kernels"
+	fresh_root
+	install_packages "$DEBS"/seekless-dkms_*.deb
+	mv "$root" .
+}
+
+# Makes $root a system with all the packages.  DKMS runs once for each source.
+installed_root() {
+	local folder
+
+	folder=$BUILD/installed/$(cat "$DEBS"/seekless-dkms_*.deb | sha1sum | cut -c -8)
+	[[ -d $folder ]] || rm -rf "$BUILD/installed"
+	cached "$folder" build_modules
+	cp -a "$folder/root" "$root"
+	install_packages "$DEBS"/{seekless_,libtip}*.deb
+}
+
+# Leaves one kernel and a small initramfs: an emulated CPU is slow to build both.
+prepare_for_guest() {
+	release=$(basename "$root"/lib/modules/6.1.*)
+	rm -rf "$root"/{lib/modules/,boot/*-,usr/src/linux-*-}6.12* \
+		"$root"/var/lib/dkms/*/{kernel-,*/}6.12*
+	printf '%s\n' MODULES=list COMPRESSLEVEL=1 RESUME=none FSTYPE=ext4 \
+		>"$root/etc/initramfs-tools/conf.d/guest"
+	printf '%s\n' virtio_pci virtio_blk ext4 \
+		>>"$root/etc/initramfs-tools/modules"
+	echo 'LABEL=root / ext4 noatime 0 1' >"$root/etc/fstab"
+	printf '%s\n' 9p 9pnet_virtio >"$root/etc/modules-load.d/guest.conf"
+	mkdir -p "$root/job" "$work/job"
+	cp "$SYSTEM/files/system-test.service" "$root/etc/systemd/system"
+	quietly inside systemctl enable system-test.service
+	quietly inside systemctl mask timers.target serial-getty@.service
+	quietly inside systemd-machine-id-setup
+}
+
+# A script in the guest may leave a new initrd.img in /job for the next boot.
+build_initramfs() {
+	quietly inside update-initramfs -u -k "$release"
+	cp "$root/boot/initrd.img-$release" "$work/job/initrd.img"
+}
+
+# make_image <file> <size> [<extended options>]
+make_image() {
+	quietly mkfs.ext4 -qF -L root -d "$root" \
+		-E "assume_storage_prezeroed=1${3:+,$3}" "$1" "$2"
+}
+
+# boot <script in guest/> <kernel arguments> <QEMU argument>...
+boot() {
+	local console=$BUILD/system-console.log
+
+	cp "$SYSTEM/guest/$1.sh" "$work/job/script"
+	cp "$SYSTEM/guest/helpers.sh" "$work/job"
+	rm -f "$work/job/passed"
+	(
+		take_slot
+		choose_machine
+		timeout --foreground "${TIMEOUT:-7200}" qemu-system-x86_64 \
+			"${machine[@]}" -nodefaults -display none -no-reboot \
+			-kernel "$root/boot/vmlinuz-$release" \
+			-initrd "$work/job/initrd.img" \
+			-append "console=ttyS0 panic=-1 mitigations=off nokaslr norandmaps cryptomgr.notests systemd.default_timeout_start_sec=900 $2" \
+			-serial "file:$console" -serial stdio \
+			-virtfs "local,security_model=none,mount_tag=job,path=${work//,/,,}/job" \
+			"${@:3}" </dev/null
+	)
+	[[ -e $work/job/passed ]] || die "$1 failed; see $console"
+	echo "PASS $1"
+}
