@@ -27,8 +27,7 @@ struct sim_member {
  * @run: calls sl_engine_run() for a wake-up, as @alarm does for the timer
  * @running: sl_engine_run() is on the stack, and is due again if @run_again
  * @working: 1 while sl_engine_work() is due or running; likewise
- * @nr_eligible: requests that the engine has allowed to bypass it
- * @nr_bypassed: those that did, by enum sl_op
+ * @nr_bypassed: requests that went round the engine, by enum sl_op
  */
 struct sim_target {
 	struct sl_host host;
@@ -40,7 +39,7 @@ struct sim_target {
 	u32 working;
 	bool work_again;
 	bool resumed;
-	u32 nr_eligible;
+	u64 sampled_tick;
 	u64 nr_bypassed[SL_FLUSH + 1];
 };
 

@@ -2,8 +2,8 @@
 /* A client's request, from its submission to its callback. */
 #include "machine.h"
 
-/* One in so many is submitted although it might bypass the engine. */
-#define SAMPLE_INTERVAL 64
+/* As in the kernel, the engine sees one request a tick that could bypass it. */
+#define TICK_NS (4 * NSEC_PER_MSEC)
 
 /* The simulator's side of a request, as a bio's private data is the target's. */
 struct bio {
@@ -86,6 +86,20 @@ static bool is_valid(const struct sim_config *config,
 	       (client->op == SL_READ || !config->read_only);
 }
 
+static bool bypasses(struct sim *sim, const struct sl_request *request)
+{
+	struct sim_target *target = sim->target;
+
+	if (!sl_engine_may_bypass(sim_engine(sim), request))
+		return false;
+	if (target->sampled_tick != sim_now_ns(sim) / TICK_NS) {
+		target->sampled_tick = sim_now_ns(sim) / TICK_NS;
+		return false;
+	}
+	target->nr_bypassed[request->op]++;
+	return true;
+}
+
 static void map_bio(struct sim *sim, struct bio *bio)
 {
 	struct sl_engine *engine = sim_engine(sim);
@@ -100,9 +114,7 @@ static void map_bio(struct sim *sim, struct bio *bio)
 		send_home(sim, bio, end_bare);
 		return;
 	}
-	if (sl_engine_may_bypass(engine, request) &&
-	    ++sim->target->nr_eligible % SAMPLE_INTERVAL) {
-		sim->target->nr_bypassed[request->op]++;
+	if (bypasses(sim, request)) {
 		send_home(sim, bio, end_bypassed);
 		return;
 	}
