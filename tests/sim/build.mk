@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# The safety tests that run in the simulator; see Documentation/safety.rst.
+
+SIM_PROGRAMS := $(BUILD)/sim/soak $(BUILD)/sim/sweep
+SIM_SUPPORT := $(patsubst %.c,$(BUILD)/asan/%.o, \
+	$(filter-out %/soak.c %/sweep.c,$(wildcard tests/sim/*.c)))
+SIM_ENGINE := $(filter $(addprefix $(BUILD)/asan/, \
+	core/% dm-% tools/area/% tools/disk/% tools/shim/% tools/sim/% \
+	tools/seekless/command.o),$(SANITIZED_OBJECTS))
+
+$(SIM_PROGRAMS): $(BUILD)/sim/%: $(BUILD)/asan/tests/sim/%.o $(SIM_SUPPORT) \
+		$(SIM_ENGINE)
+	@mkdir -p $(@D)
+	$(CC) $(SANITIZE) -o $@ $^ $(TOOL_LIBS)
+
+.PHONY: test-sim test-sim-full test-soak test-sweep mutants coverage
+QUICK_TESTS += test-sim
+
+SOAK ?= seeds=8 requests=5000
+SWEEP ?= seeds=2 stride=12
+
+test-sim: test-soak test-sweep
+
+test-soak: $(BUILD)/sim/soak
+	@$< $(SOAK) || { echo "FAIL sim/soak"; exit 1; }
+	@echo "PASS sim/soak"
+
+test-sweep: $(BUILD)/sim/sweep
+	@$< $(SWEEP) || { echo "FAIL sim/sweep"; exit 1; }
+	@echo "PASS sim/sweep"
+
+test-sim-full:
+	@$(MAKE) test-sim SOAK='seeds=1000 requests=10000' SWEEP='seeds=4'
+
+mutants: $(SIM_PROGRAMS)
+	@tests/sim/mutate $(BUILD) $(MUTANTS)
+
+coverage:
+	@tests/sim/coverage $(BUILD)/coverage

@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# The guards of coherence and commit order, for tests/sim/mutate.
+
+# The cache
+
+mutant invalidate-passed core/request.c \
+	'sl_request_invalidate(engine, request, true, now_ns);' ';'
+mutant invalidate-routed core/route.c \
+	'sl_request_invalidate(engine, request, true, now_ns);' ';'
+mutant invalidate-bypassed core/bypass.c \
+	'sl_request_invalidate(engine, request, true, sl_engine_now_ns(engine));'
+mutant mark-stale core/cache.c 'block->stale = true;'
+mutant refuse-stale core/pin.c 'if (block->stale)' 'if (false)'
+mutant failed-fetch core/slice.c 'conclude(engine, block, error)' \
+	'conclude(engine, block, false)'
+mutant flush-area-too core/route.c 'return !sl_area_owns_data(engine);' \
+	'return true;'
+
+# Copies
+
+mutant invalidate-copy dm-alis/directory.c \
+	'alis_set_valid(directory, copy, copy->valid & ~stale);'
+mutant cancel-copying dm-alis/directory.c 'copy->filling &= ~stale;'
+mutant verify-copies dm-alis/copy.c 'cancel_differing(alis);' ';'
+mutant distrust-after-crash dm-alis/store.c \
+	'setup->trust_copies && is_clean(alis)' 'setup->trust_copies'
+
+# Commit order
+
+mutant flush-before-commit dm-alis/snapshot.c 'alis_flush(alis, SL_AREA)' 0
+mutant flush-before-clean dm-alis/store.c '!alis_flush(alis, SL_ORIGIN)' true
+mutant durable-commit dm-alis/store.c \
+	$'alis_slot_place(slot), 0, 1)\n\t\t->fua = true;' \
+	'alis_slot_place(slot), 0, 1);'
+mutant flush-before-owning dm-alis/runheat.c 'alis_flush(alis, SL_AREA)' 0
+mutant flush-before-release dm-alis/runheat.c 'alis_flush(alis, SL_ORIGIN)' 0
+mutant hold-writes dm-alis/gate.c 'if (!gate->closed ||' 'if (true ||'

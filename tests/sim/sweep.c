@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The power-cut sweep.  One story is played again and again, and each time
+ * the power fails one write or flush later.  The story formats an area, fills
+ * it, writes to the copies, replaces them, restarts, and removes the target.
+ */
+#include "options.h"
+#include "rig.h"
+
+#define ISLAND_SECTORS 1024
+#define TABLE "alis:area backoff:0 cache_mb:1"
+#define PASS_LIMIT_NS (3600ULL * NSEC_PER_SEC)
+
+/* Each seed tells the story differently. */
+struct story {
+	u32 mode;
+	u32 seed;
+};
+
+static void load(struct rig *rig)
+{
+	if (!rig->power_off && rig_load(rig, TABLE) && !rig->power_off)
+		rig_fail(rig, "cannot load: %s", sim_reason(rig->sim));
+}
+
+static void learn(struct rig *rig)
+{
+	struct clients *clients = &rig->clients;
+
+	memset(clients->weights, 0, sizeof(clients->weights));
+	clients->depth = 1;
+	clients->weights[READ_RUN] = 1;
+	clients_run(rig, 3 * RUN_EXTENTS);
+	clients->weights[READ_HOT] = 8;
+	clients_run(rig, RUN_EXTENTS);
+}
+
+static void scribble(struct rig *rig, u32 requests)
+{
+	static const u32 weights[HABITS] = {
+		[READ_RUN] = 4,	 [READ_BACK] = 2,   [WRITE_IN_FLIGHT] = 1,
+		[WRITE_HOT] = 4, [WRITE_AGAIN] = 2, [FLUSH] = 1,
+	};
+
+	memcpy(rig->clients.weights, weights, sizeof(weights));
+	rig->clients.depth = rig_magnitude(rig, 2);
+	clients_run(rig, requests);
+}
+
+static void await_idle(struct rig *rig)
+{
+	clients_stop(rig);
+	if (!rig->power_off &&
+	    !sim_await(rig->sim, "alis_state", "idle", PASS_LIMIT_NS))
+		rig_fail(rig, "a pass never ends: %s", sim_status(rig->sim));
+}
+
+static void reorganize(struct rig *rig)
+{
+	if (!rig->power_off && sim_message(rig->sim, "reorganize"))
+		rig_fail(rig, "reorganize: %s", sim_reason(rig->sim));
+	scribble(rig, 20);
+	await_idle(rig);
+}
+
+static void play(struct rig *rig)
+{
+	load(rig);
+	learn(rig);
+	reorganize(rig);
+	scribble(rig, 60);
+
+	clients_change_run(rig, 2);
+	learn(rig);
+	reorganize(rig);
+	scribble(rig, 30);
+
+	load(rig);
+	scribble(rig, 20);
+	sim_message(rig->sim, "checkpoint");
+	await_idle(rig);
+	scribble(rig, 20);
+	await_idle(rig);
+	sim_unload(rig->sim);
+}
+
+/* Recovery writes too, so the power may fail again in the middle of it. */
+static void recover(struct rig *rig)
+{
+	rig_recover(rig);
+	if (!rig->mode->owns_data)
+		rig_check_origin(rig);
+	if (rig_one_in(rig, 3))
+		rig->mischief.cut_after = rig_magnitude(rig, 4);
+	load(rig);
+	rig->mischief.cut_after = 0;
+	if (rig->power_off) {
+		rig_recover(rig);
+		load(rig);
+	}
+}
+
+/* Reading the run is what makes the policy turn to its copies. */
+static void check(struct rig *rig)
+{
+	rig_check_target(rig);
+	await_idle(rig);
+	memset(rig->clients.weights, 0, sizeof(rig->clients.weights));
+	rig->clients.weights[READ_RUN] = 1;
+	rig->clients.depth = 1;
+	clients_run(rig, RUN_EXTENTS);
+	clients_stop(rig);
+	sim_unload(rig->sim);
+	rig_check_origin(rig);
+}
+
+/* Returns how many places there are to cut at, if @cut is 0 for none. */
+static u32 tell(struct story story, u32 cut)
+{
+	struct rig rig = {
+		.random = story.seed,
+		.mode = &rig_modes[story.mode],
+		.config.sectors = 1ULL << 30,
+		.config.area_sectors = 8192,
+		.config.logical_block_sectors = 1,
+		.config.area_at_sectors = 1ULL << 28,
+		.config.write_cache = story.seed % 4 != 0,
+		.clients = { .think_bits = 22, .size_bits = 5 },
+		.mischief = { .odds.delay = 8, .cut_after = cut },
+	};
+	u32 places;
+
+	rig_set_replay("build/sim/sweep mode=%u seed=%u cut=%u verbose=1",
+		       story.mode + 1, story.seed, cut);
+	rig.trust_copies = rig.mode->owns_data || story.seed % 2;
+	rig.mischief.cut_seed = cut % 4 ? cut * 1000ULL + story.seed : 0;
+	rig_build(&rig, ISLAND_SECTORS);
+	play(&rig);
+	places = rig.mischief.nr_writes;
+	if (cut && !rig.power_off)
+		rig_fail(&rig, "the story ended before the cut");
+	if (!cut && !rig.mischief.nr_area_reads)
+		rig_fail(&rig, "the story never read a copy");
+	if (!cut)
+		rig_cut_power(&rig, 0);
+	recover(&rig);
+	check(&rig);
+	rig_destroy(&rig);
+	return places;
+}
+
+static u32 sweep(struct story story, u32 stride)
+{
+	u32 places = tell(story, 0), cuts = 1, cut;
+
+	for (cut = 1 + story.seed % stride; cut <= places;
+	     cut += stride, cuts++)
+		tell(story, cut);
+	return cuts;
+}
+
+int main(int argc, char **argv)
+{
+	u32 mode = 0, first = 1, seeds = 1, cut = 0, stride = 1;
+	const struct number_option options[] = {
+		{ "mode", &mode, "only this write mode, from 1" },
+		{ "seed", &first, "the first seed" },
+		{ "seeds", &seeds, "how many to run" },
+		{ "stride", &stride, "cut at one write in so many" },
+		{ "cut", &cut, "only at this write" },
+		{ "verbose", &rig_verbose, "1 tells every step" },
+		{}
+	};
+	struct story story;
+
+	parse_number_options(argc, argv, options);
+	for (story.mode = 0; rig_modes[story.mode].name; story.mode++) {
+		u32 cuts = 0;
+
+		if (mode && mode != story.mode + 1)
+			continue;
+		for (story.seed = first; story.seed < first + seeds;
+		     story.seed++) {
+			if (cut)
+				tell(story, cut);
+			cuts += cut ? 1 : sweep(story, stride ?: 1);
+		}
+		printf("No wrong byte after %u power cuts in mode %s\n", cuts,
+		       rig_modes[story.mode].name);
+	}
+	return 0;
+}
