@@ -53,3 +53,11 @@ int kstrtou32(const char *text, unsigned int base, u32 *value)
 	*value = parsed;
 	return 0;
 }
+
+/* Never the same twice, yet the same in every run, so that a seed replays. */
+u64 get_random_u64(void)
+{
+	static u64 count;
+
+	return ++count * 0x9e3779b97f4a7c15ULL;
+}

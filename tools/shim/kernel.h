@@ -146,6 +146,7 @@ static inline u32 hash_64(u64 value, unsigned int bits)
 	return value * 0x61c8864680b583ebULL >> (64 - bits);
 }
 
+u64 get_random_u64(void);
 u32 int_sqrt64(u64 n);
 u32 crc32c(u32 crc, const void *data, unsigned int bytes);
 int kstrtou32(const char *text, unsigned int base, u32 *value);
