@@ -9,6 +9,7 @@
  *   a read      prefetch.c, redirect.c -> directory.c
  *   a write     directory.c, gate.c, runheat.c
  *   the area    store.c, origin.c, snapshot.c -> ondisk.c
+ *   rotation    paged.c
  */
 #ifndef ALIS_H
 #define ALIS_H
@@ -20,6 +21,7 @@
 #include "gate.h"
 #include "graph.h"
 #include "monitor.h"
+#include "paged.h"
 #include "pass.h"
 #include "plan.h"
 #include "prefetch.h"
@@ -58,6 +60,8 @@ struct alis_settings {
 	u32 writes;
 	u32 memory_mb;
 	u32 paged_percent;
+
+	struct paged_settings paged;
 };
 
 /**
@@ -87,6 +91,7 @@ struct alis {
 	struct alis_gate gate;
 	struct alis_owners owners;
 	struct alis_pass pass;
+	struct paged paged;
 	bool lost;
 
 	struct alis_super super;

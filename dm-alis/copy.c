@@ -73,7 +73,8 @@ int alis_flush(struct alis *alis, enum sl_device device)
 static bool alis_home_is_current(struct alis *alis,
 				 const struct alis_copy *copy)
 {
-	return !alis_owner_in(&alis->owners, copy->home, alis_copy_end(copy));
+	return !alis_owner_in(&alis->owners, copy->home, alis_copy_end(copy)) &&
+	       !paged_holds(alis, copy->home, alis_copy_end(copy));
 }
 
 static void choose_copies(struct alis *alis, u32 *next)

@@ -68,6 +68,11 @@ static bool all_valid(const struct alis_directory *directory)
 	       directory->nr_blocks[ALIS_RUN] + directory->nr_blocks[ALIS_HEAT];
 }
 
+static enum alis_stage after_copying(const struct alis *alis)
+{
+	return paged_replicates(alis) ? ALIS_REPLICATING : ALIS_CLAIMING;
+}
+
 static int verify(struct alis *alis)
 {
 	int error = alis_check_copies(alis, &alis->pass.next_copy);
@@ -77,7 +82,7 @@ static int verify(struct alis *alis)
 	else if (alis->policy.setup->read_only)
 		enter(alis, ALIS_IDLE);
 	else
-		enter(alis, all_valid(&alis->directory) ? ALIS_CLAIMING :
+		enter(alis, all_valid(&alis->directory) ? after_copying(alis) :
 							  ALIS_COPYING);
 	return error;
 }
@@ -120,8 +125,17 @@ static int fill(struct alis *alis)
 	if (alis->pass.next_copy < alis->directory.nr_copies)
 		work_at(alis, 0);
 	else
-		enter(alis, ALIS_CLAIMING);
+		enter(alis, after_copying(alis));
 	return error;
+}
+
+static int replicate(struct alis *alis)
+{
+	if (paged_replicate(alis, !alis->pass.next_copy++))
+		work_at(alis, 0);
+	else
+		enter(alis, ALIS_CLAIMING);
+	return 0;
 }
 
 static int claim(struct alis *alis)
@@ -162,7 +176,7 @@ static int seal(struct alis *alis)
 	if (!alis_gate_close(alis))
 		return 0;
 	alis->pass.sealed = true;
-	error = alis_store_seal(alis);
+	error = paged_bring_home(alis) ?: alis_store_seal(alis);
 	if (!error)
 		enter(alis, ALIS_IDLE);
 	return error;
@@ -199,7 +213,7 @@ static int step(struct alis *alis)
 		[ALIS_VERIFYING] = verify, [ALIS_RELEASING] = release,
 		[ALIS_PLANNING] = plan,	   [ALIS_COPYING] = fill,
 		[ALIS_CLAIMING] = claim,   [ALIS_COMMITTING] = commit,
-		[ALIS_SEALING] = seal,
+		[ALIS_SEALING] = seal,	   [ALIS_REPLICATING] = replicate,
 	};
 	struct alis_pass *pass = &alis->pass;
 
@@ -263,6 +277,9 @@ void alis_pass_resume(struct alis *alis)
 	} else if (alis_runheat(alis) && !alis->policy.setup->read_only) {
 		begin(alis, ALIS_JOB_VERIFY);
 		enter(alis, ALIS_CLAIMING);
+	} else if (paged_replicates(alis)) {
+		begin(alis, ALIS_JOB_VERIFY);
+		enter(alis, ALIS_REPLICATING);
 	} else {
 		enter(alis, ALIS_IDLE);
 	}
@@ -291,6 +308,7 @@ const char *alis_pass_state(const struct alis *alis)
 		[ALIS_RELEASING] = "copying",
 		[ALIS_PLANNING] = "planning",
 		[ALIS_COPYING] = "copying",
+		[ALIS_REPLICATING] = "copying",
 		[ALIS_CLAIMING] = "committing",
 		[ALIS_COMMITTING] = "committing",
 		[ALIS_SEALING] = "committing",

@@ -40,6 +40,9 @@ static const char *const writes_words[] = {
 #define SETTING(member)          \
 	.name = "alis_" #member, \
 	.offset = offsetof(struct alis, settings.member)
+#define PAGED_SETTING(member)    \
+	.name = "alis_" #member, \
+	.offset = offsetof(struct alis, settings.paged.member)
 #define RANGE(low, usual, high) .min = (low), .initial = (usual), .max = (high)
 #define WORDS(list) .max = ARRAY_SIZE(list) - 1, .words = (list)
 
@@ -62,6 +65,12 @@ static const struct sl_tunable tunables[] = {
 	  .table_only = true },
 	{ SETTING(paged_percent), RANGE(0, ALIS_PAGED_PERCENT, 100),
 	  .table_only = true },
+	{ PAGED_SETTING(replicas), RANGE(0, 0, PAGED_MAX_COPIES),
+	  .table_only = true },
+	{ PAGED_SETTING(eager_mb), RANGE(0, 0, PAGED_MAX_LOG_MB),
+	  .table_only = true },
+	{ PAGED_SETTING(eager_idle_ms), RANGE(1, 1000, 60000) },
+	{ PAGED_SETTING(eager_salvage), RANGE(0, 0, 1), .table_only = true },
 	{}
 };
 
@@ -134,6 +143,7 @@ void alis_lose_area(struct alis *alis, const char *reason)
 		return;
 	alis->lost = true;
 	sl_area_lost(&alis->policy, reason);
+	paged_bar(alis, PAGED_IO_ERROR);
 	sl_work_at(&alis->policy, 0);
 }
 
@@ -154,8 +164,12 @@ static int alis_resume(struct sl_policy *policy)
 	policy->keeps_copies = alis->directory.nr_copies;
 	alis_prefetch_forget(alis);
 	sl_unlock(policy, flags);
-	alis_pass_resume(alis);
-	return 0;
+	/* Otherwise the area could not be opened, and has been given up. */
+	if (alis->in_step)
+		error = paged_resume(alis);
+	if (!error)
+		alis_pass_resume(alis);
+	return error;
 }
 
 static void alis_suspend(struct sl_policy *policy)
@@ -164,6 +178,7 @@ static void alis_suspend(struct sl_policy *policy)
 
 	alis_monitor_learn(alis);
 	alis_pass_suspend(alis);
+	paged_suspend(alis);
 	alis_store_close(alis);
 }
 
@@ -173,6 +188,7 @@ static void alis_work(struct sl_policy *policy)
 
 	alis_gate_fail_refused(alis);
 	alis_monitor_learn(alis);
+	paged_work(alis);
 	alis_pass_work(alis);
 }
 
@@ -196,6 +212,7 @@ static void alis_invalidate(struct sl_policy *policy,
 	alis_directory_invalidate(&alis->directory, first, end);
 	if (alis->retiring)
 		alis_directory_invalidate(alis->retiring, first, end);
+	paged_invalidate(alis, request);
 	/* It began before there were copies, so the gate never counted it. */
 	if (request->bypassed)
 		return;
@@ -214,12 +231,13 @@ static bool alis_propose(struct sl_policy *policy, u64 now_ns)
 static enum sl_routing alis_route_op(struct sl_policy *policy,
 				     struct sl_route *route, u64 now_ns)
 {
-	return alis_route(to_alis(policy), route);
+	return alis_route(to_alis(policy), route, now_ns);
 }
 
 static void alis_completed(struct sl_policy *policy, const struct sl_io *io,
 			   int error, u64 now_ns)
 {
+	paged_completed(to_alis(policy), io, error, now_ns);
 	if (error && io->place.device == SL_AREA && io->op == SL_READ &&
 	    io->kind != SL_IO_TRANSFER)
 		alis_redirect_failed(to_alis(policy), io);
@@ -283,6 +301,7 @@ static void alis_status(struct sl_policy *policy, struct sl_text *text)
 		    alis->prefetch.nr_zone_reads);
 	sl_text_add(text, " alis_log_dropped=%llu alis_memory_mb=%u",
 		    alis->monitor.dropped, memory_mb(alis));
+	paged_status(alis, text);
 }
 
 struct sl_policy_type alis_policy_type = {

@@ -62,7 +62,8 @@ static void route_read(struct alis *alis, struct sl_route *route)
 	alis->redirect.nr_reads++;
 }
 
-enum sl_routing alis_route(struct alis *alis, struct sl_route *route)
+enum sl_routing alis_route(struct alis *alis, struct sl_route *route,
+			   u64 now_ns)
 {
 	enum sl_routing routing = SL_ROUTE_GO;
 
@@ -70,10 +71,13 @@ enum sl_routing alis_route(struct alis *alis, struct sl_route *route)
 		return SL_ROUTE_GO;
 	if (route->op != SL_READ && alis_gate_holds(alis, route))
 		return SL_ROUTE_HOLD;
-	if (alis_route_to_owner(alis, route, &routing) || route->op != SL_READ)
+	if (alis_route_to_owner(alis, route, &routing))
 		return routing;
+	if (route->op != SL_READ)
+		return paged_route_write(alis, route, now_ns);
 
-	route_read(alis, route);
+	if (!paged_route_read(alis, route, now_ns))
+		route_read(alis, route);
 	alis->redirect.head = route->place;
 	alis->redirect.head.sector += route->sectors;
 	return SL_ROUTE_GO;

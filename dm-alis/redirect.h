@@ -25,7 +25,8 @@ struct alis_redirect {
 struct alis_copy *alis_best_copy(struct alis *alis, sl_blocknr_t first,
 				 sl_blocknr_t end);
 
-enum sl_routing alis_route(struct alis *alis, struct sl_route *route);
+enum sl_routing alis_route(struct alis *alis, struct sl_route *route,
+			   u64 now_ns);
 void alis_redirect_failed(struct alis *alis, const struct sl_io *io);
 
 #endif

@@ -29,6 +29,11 @@ static bool origin_hidden(const struct alis *alis)
 	return alis->super.geometry.flags & ALIS_HIDDEN_ORIGIN;
 }
 
+static bool needs_only_copies(const struct alis *alis)
+{
+	return alis_runheat(alis) || alis->settings.paged.eager_mb;
+}
+
 static bool is_clean(const struct alis *alis)
 {
 	return le32_to_cpu(alis->super.commit.flags) & ALIS_CLEAN;
@@ -36,22 +41,27 @@ static bool is_clean(const struct alis *alis)
 
 const char *alis_store_objection(struct alis *alis)
 {
+	struct alis_geometry planned;
 	enum alis_finding finding;
 
 	if (sl_block_at(alis->policy.setup->area_sectors) < ALIS_MIN_SLOTS)
 		return "Area is smaller than 1 MiB";
 	/* A failing area must not keep anyone from the origin. */
 	if (read_super(alis, &finding))
-		return alis_runheat(alis) ? "Area cannot be read" : NULL;
-	if (finding == ALIS_BLANK)
-		return alis_runheat(alis) ? NEEDS_FORMAT : NULL;
+		return needs_only_copies(alis) ? "Area cannot be read" : NULL;
+	if (finding == ALIS_BLANK) {
+		alis_geometry_init(&planned, alis->policy.setup->area_sectors,
+				   0, alis->settings.paged_percent);
+		return alis_runheat(alis) ? NEEDS_FORMAT :
+					    paged_objection(alis, &planned);
+	}
 	if (finding != ALIS_SOUND)
 		return alis_finding_text(finding);
 	if (alis_match_origin(alis) == ALIS_ORIGIN_OTHER)
 		return OTHER_ORIGIN;
 	if (alis_runheat(alis) && !origin_hidden(alis))
 		return NEEDS_FORMAT;
-	return NULL;
+	return paged_objection(alis, &alis->super.geometry);
 }
 
 static int write_durably(struct alis *alis, u32 slot)
@@ -224,7 +234,7 @@ static int open_sound(struct alis *alis)
 
 int alis_store_open(struct alis *alis)
 {
-	bool owns_blocks = alis_runheat(alis) || alis->owners.nr_owners;
+	bool owns_blocks = needs_only_copies(alis) || alis->owners.nr_owners;
 	struct alis_disk_commit last = alis->super.commit;
 	enum alis_finding finding;
 
