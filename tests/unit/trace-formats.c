@@ -79,8 +79,7 @@ static void csv_as_people_save_it(void **state)
 		"timestamp,op,sector,bytes\n2024-02-29T23:59:59.999Z,R,8,8192\n"
 		"2024-03-01 01:00:00.0005+01:00,W,2048,4096\n",
 		"time_us;op;offset_bytes;bytes;disk\n0;R;4.096;8.192;sda\n"
-		"1.500;W;1.048.576,0;4\xc2\xa0"
-		"096;SDA\n",
+		"1.500;W;1.048.576,0;4\302\240096;SDA\n",
 		"time_s,op,sector,bytes\n1717171717.000000001,R,8,8192\n"
 		"1717171717.001500001,W,2048,4096\n",
 	};

@@ -128,6 +128,18 @@ void schedule_put_json(struct json_object *parent,
 	doc_put_real(parent, "speed", options->speed);
 }
 
+void score_since(struct score *earlier, const struct score *now)
+{
+	histogram_since(&earlier->response_ns, &now->response_ns);
+	histogram_since(&earlier->read_response_ns, &now->read_response_ns);
+	earlier->requests = now->requests - earlier->requests;
+	earlier->skipped = now->skipped - earlier->skipped;
+	earlier->held_back = now->held_back - earlier->held_back;
+	earlier->bytes = now->bytes - earlier->bytes;
+	earlier->elapsed_ns = now->elapsed_ns - earlier->elapsed_ns;
+	earlier->waiting_ns = now->waiting_ns - earlier->waiting_ns;
+}
+
 void score_put_json(struct json_object *parent, const struct score *score)
 {
 	doc_put_u64(parent, "requests", score->requests);

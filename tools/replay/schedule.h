@@ -80,6 +80,8 @@ struct score {
 	u64 waiting_ns;
 };
 
+/* Turns @earlier, a copy of @now from some time ago, into what came since. */
+void score_since(struct score *earlier, const struct score *now);
 void score_put_json(struct json_object *parent, const struct score *score);
 
 /* The @options are settled.  @log, if not NULL, gets the replay as a trace. */

@@ -28,6 +28,17 @@ u64 histogram_quantile(const struct histogram *histogram, double share)
 	return max(bucket_value(bucket), histogram->min);
 }
 
+void histogram_since(struct histogram *earlier, const struct histogram *now)
+{
+	for (u32 bucket = 0; bucket < HISTOGRAM_BUCKETS; bucket++)
+		earlier->buckets[bucket] = now->buckets[bucket] -
+					   earlier->buckets[bucket];
+	earlier->count = now->count - earlier->count;
+	earlier->sum = now->sum - earlier->sum;
+	earlier->min = 0;
+	earlier->max = histogram_quantile(earlier, 1);
+}
+
 u64 histogram_below(const struct histogram *histogram, u64 limit)
 {
 	u32 end = histogram_bucket(limit);

@@ -35,6 +35,9 @@ static inline void histogram_add(struct histogram *histogram, u64 value)
 	histogram->buckets[histogram_bucket(value)]++;
 }
 
+/* Turns @earlier, a copy of @now from some time ago, into what came since. */
+void histogram_since(struct histogram *earlier, const struct histogram *now);
+
 /* Each is 0 for an empty histogram. */
 double histogram_mean(const struct histogram *histogram);
 u64 histogram_quantile(const struct histogram *histogram, double share);

@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The verdict on loads whose gain, or lack of one, is beyond doubt. */
+#include <predict/prediction.h>
+#include <stats/random.h>
+#include <text/document.h>
+
+#include "support/scratch.h"
+#include "support/traces.h"
+#include "support/unit.h"
+
+#define REQUESTS 2400
+#define GIB_SECTORS BIT_ULL(21)
+
+static struct prediction prediction;
+static struct machine_options machine;
+
+static int start_afresh(void **state)
+{
+	trace_free(&prediction.load.trace);
+	memset(&prediction, 0, sizeof(prediction));
+	machine = (struct machine_options){};
+	return 0;
+}
+
+static void load(u64 (*sector_of)(u64 index), u32 sectors)
+{
+	static struct trace_request requests[REQUESTS];
+
+	for (u64 i = 0; i < REQUESTS; i++)
+		requests[i] = (struct trace_request){
+			.time_ns = i * 10 * NSEC_PER_MSEC,
+			.response_ns = 9900 * NSEC_PER_USEC,
+			.sector = sector_of(i),
+			.sectors = sectors,
+		};
+	prediction.load.trace = trace_of_requests(requests, REQUESTS);
+	assert_int_equal(schedule_settle_options(&prediction.load.schedule,
+						 &prediction.load.trace),
+			 0);
+}
+
+static int predict(const char *words)
+{
+	bool needs_area = prediction_plan(&prediction, words, false, 64);
+	int status = machine_choose(&prediction.machine, &machine) ?:
+	       machine_lay_out(&prediction.machine, &machine, prediction.load.trace.end_sector, needs_area * GIB_SECTORS) ?:
+	       prediction_run_trials(&prediction);
+
+	prediction_judge(&prediction);
+	return status;
+}
+
+static const char *printed(void)
+{
+	capture_begin(1);
+	prediction_print(&prediction);
+	return capture_end();
+}
+
+static u64 four_streams(u64 index)
+{
+	return index % 4 * 50 * GIB_SECTORS + index / 4 * 64;
+}
+
+static u64 scattered(u64 index)
+{
+	return random_hash(index) % (100 * GIB_SECTORS) / 8 * 8;
+}
+
+static u64 recurring(u64 index)
+{
+	return scattered(index % (REQUESTS / 4));
+}
+
+static void interleaved_streams_gain_from_step(void **state)
+{
+	load(four_streams, 64);
+	assert_int_equal(predict("step"), 0);
+	assert_int_equal(prediction.verdict, VERDICT_GAIN);
+	assert_int_equal(prediction.best->whole.score.requests, REQUESTS);
+	assert_int_equal(prediction.best->late.score.requests, REQUESTS / 2);
+	assert_true(prediction.best->whole.busy_ns <
+		    prediction.trials[0].whole.busy_ns / 2);
+	assert_contains(printed(),
+			"0 1953125000 seekless DEVICE 0 2 step cache_mb:64\n");
+}
+
+static void scattered_reads_gain_only_from_hints(void **state)
+{
+	struct json_object *json;
+
+	load(scattered, 8);
+	assert_int_equal(predict(NULL), 0);
+	assert_non_null(prediction.best_hinted);
+	assert_contains(printed(), "No gain");
+
+	json = prediction_to_json(&prediction);
+	assert_string_equal(json_object_get_string(
+				    json_object_object_get(json, "verdict")),
+			    "none");
+	assert_null(json_object_object_get(json, "table"));
+	json_object_put(json);
+}
+
+static void alis_gains_only_after_it_has_learned(void **state)
+{
+	const struct trial *alis = &prediction.trials[1];
+
+	load(recurring, 16);
+	prediction.training = &prediction.load;
+	assert_int_equal(predict("alis cache_mb:4"), 0);
+	assert_true(alis->pass_busy_ns > 0);
+	assert_true(trial_speedup(alis, prediction.trials, false) > 3);
+
+	start_afresh(state);
+	load(recurring, 16);
+	assert_int_equal(predict("alis cache_mb:4"), 0);
+	assert_true(trial_speedup(alis, prediction.trials, false) < 2.1);
+	assert_true(prediction_speedup(&prediction, alis) > 3);
+}
+
+static void flash_gains_nothing(void **state)
+{
+	machine.disk = "ssd";
+	load(four_streams, 64);
+	assert_int_equal(predict("step"), 0);
+	assert_int_equal(prediction.verdict, VERDICT_NONE);
+}
+
+static void a_small_stripe_is_stretched_and_flagged(void **state)
+{
+	machine = (struct machine_options){ .members = 3,
+					    .capacity_sectors = GIB_SECTORS };
+	load(scattered, 8);
+	assert_int_equal(predict("step"), 0);
+	assert_contains(printed(), "reaches beyond the disk");
+}
+
+static void a_wrong_table_is_refused(void **state)
+{
+	load(scattered, 8);
+	assert_refused(predict("stop"), "cannot load 'stop cache_mb:64'");
+}
+
+#define TEST(name) cmocka_unit_test_teardown(name, start_afresh)
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		TEST(interleaved_streams_gain_from_step),
+		TEST(scattered_reads_gain_only_from_hints),
+		TEST(alis_gains_only_after_it_has_learned),
+		TEST(flash_gains_nothing),
+		TEST(a_small_stripe_is_stretched_and_flagged),
+		TEST(a_wrong_table_is_refused),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
