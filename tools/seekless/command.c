@@ -140,14 +140,13 @@ void print_json(struct json_object *object)
 void progress(const char *what, uint64_t done, uint64_t total)
 {
 	time_t now_s = time(NULL);
-	bool tty;
+	static bool tty;
 
-	if (!progress_shown_s)
+	if (!progress_shown_s) {
 		progress_shown_s = now_s;
-	if (now_s - progress_shown_s < PROGRESS_TTY_S)
-		return;
-	tty = isatty(STDERR_FILENO);
-	if (!tty && now_s - progress_shown_s < PROGRESS_LOG_S)
+		tty = isatty(STDERR_FILENO);
+	}
+	if (now_s - progress_shown_s < (tty ? PROGRESS_TTY_S : PROGRESS_LOG_S))
 		return;
 	progress_shown_s = now_s;
 	progress_line_open = tty;
