@@ -34,11 +34,13 @@ static int start_worker(struct crew *crew)
 	pid_t pid = fork();
 
 	if (pid < 0)
-		return fail(EXIT_FAILED, "cannot start a simulation: %s", strerror(errno));
+		return fail(EXIT_FAILED, "cannot start a simulation: %s",
+			    strerror(errno));
 	if (!pid) {
 		prctl(PR_SET_PDEATHSIG, SIGKILL);
-		_exit(trial_run(&crew->trials[index], &prediction->machine.config,
-				&prediction->load, prediction->training));
+		_exit(trial_run(&crew->trials[index],
+				&prediction->machine.config, &prediction->load,
+				prediction->training));
 	}
 	crew->workers[index] = pid;
 	crew->running++;
@@ -49,7 +51,8 @@ static int reap_worker(struct crew *crew, u32 index, int flags)
 {
 	int result = 0;
 
-	if (!crew->workers[index] || !waitpid(crew->workers[index], &result, flags))
+	if (!crew->workers[index] ||
+	    !waitpid(crew->workers[index], &result, flags))
 		return EXIT_OK;
 	crew->workers[index] = 0;
 	crew->running--;
@@ -78,7 +81,8 @@ static int supervise(struct crew *crew)
 			issued += crew->trials[i].issued;
 		}
 		progress("simulating", issued,
-			 prediction->nr_trials * prediction->load.trace.requests);
+			 prediction->nr_trials *
+				 prediction->load.trace.requests);
 	}
 	progress_end();
 	return status;
@@ -89,7 +93,8 @@ int prediction_run_trials(struct prediction *prediction)
 	struct crew crew = {
 		.prediction = prediction,
 		.unstarted = prediction->nr_trials,
-		.trials = mmap(NULL, sizeof(prediction->trials), PROT_READ | PROT_WRITE,
+		.trials = mmap(NULL, sizeof(prediction->trials),
+			       PROT_READ | PROT_WRITE,
 			       MAP_SHARED | MAP_ANONYMOUS, -1, 0),
 	};
 	int status;

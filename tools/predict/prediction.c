@@ -114,11 +114,16 @@ void prediction_judge(struct prediction *prediction)
 
 	prediction->margin = fmax(MIN_MARGIN,
 				  prediction->machine.disk.mean_error);
+	prediction->best = bare;
+	prediction->verdict = VERDICT_NONE;
+	/* On flash the processor's time decides, and that is not modelled. */
+	if (!prediction->machine.disk.model.rotation_ns)
+		return;
+
 	prediction->best = climb(prediction, bare, false);
 	hinted = climb(prediction, prediction->best, true);
 	prediction->best_hinted = hinted->hinted ? hinted : NULL;
 
-	prediction->verdict = VERDICT_NONE;
 	for (u32 i = 1; i < prediction->nr_trials; i++)
 		if (!prediction->trials[i].hinted &&
 		    prediction_speedup(prediction, &prediction->trials[i]) >

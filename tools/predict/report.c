@@ -195,6 +195,9 @@ static void print_verdict(const struct prediction *prediction)
 	} else if (prediction->verdict == VERDICT_INCONCLUSIVE) {
 		printf("\nNo clear gain: under %.0f%% is inconclusive, being within the model's error.\n",
 		       100 * prediction->margin);
+	} else if (!prediction->machine.disk.model.rotation_ns) {
+		puts("\nNo gain: this device has no seeks to remove. At its speed the processor's time\n"
+		     "decides, which the figures above leave out.");
 	} else if (!prediction->trials[1].hinted) {
 		puts("\nNo gain: this load, as it is, would not be faster with Seekless.");
 	} else if (!hinted) {
