@@ -77,6 +77,25 @@ static void open_bypass(struct rig *rig)
 		engine->bypass.open = true;
 }
 
+static bool is_urgent_area_write(const struct sim_command *command)
+{
+	return command->op == SL_WRITE && command->place.device == SL_AREA &&
+	       !is_for_a_request(command) && command->io->class == SL_IO_DEMAND;
+}
+
+/*
+ * The survey's writes go to the platter undisturbed, write cache or not, or
+ * replicas and eager writes would switch themselves off.
+ */
+static bool spare_survey(struct rig *rig, struct sim_command *command)
+{
+	if (!rig->mode->paged || !is_urgent_area_write(command) ||
+	    command->sectors != SL_BLOCK_SECTORS || command->fua)
+		return false;
+	command->fua = true;
+	return true;
+}
+
 static void intercept(struct sim *sim, struct sim_command *command,
 		      void *context)
 {
@@ -84,6 +103,8 @@ static void intercept(struct sim *sim, struct sim_command *command,
 	struct rig *rig = context;
 	struct mischief *mischief = &rig->mischief;
 
+	if (spare_survey(rig, command))
+		return;
 	betray(rig, command);
 	if (rig_one_in(rig, mischief->odds.bypass))
 		open_bypass(rig);
@@ -107,6 +128,8 @@ static void intercept(struct sim *sim, struct sim_command *command,
 		return;
 	}
 	mischief->nr_writes++;
+	mischief->nr_records += is_urgent_area_write(command) && command->fua &&
+				command->sectors > SL_BLOCK_SECTORS;
 	if (mischief->cut_after && !--mischief->cut_after)
 		rig_cut_power(rig, mischief->cut_seed);
 }

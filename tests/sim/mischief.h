@@ -30,6 +30,7 @@ struct odds {
  * @nr_writes: writes, erases and flushes so far, which are what counts down
  * @nr_errors: errors and failed allocations so far
  * @nr_area_reads: reads of a copy, for a request or for the cache
+ * @nr_records: eager writes
  * @data_at_risk: an error has struck while the area may hold the only copy
  * @preempted: how many are waiting for others to run
  */
@@ -41,6 +42,7 @@ struct mischief {
 	u64 nr_writes;
 	u64 nr_errors;
 	u64 nr_area_reads;
+	u64 nr_records;
 	bool data_at_risk;
 	u32 preempted;
 };

@@ -7,9 +7,17 @@
 
 #define CHECK_SECTORS 256
 
-const struct mode rig_modes[] = { { "home", "", false },
-				  { "runheat", "alis_writes:runheat", true },
-				  {} };
+#define PAGED_AREA_SECTORS sl_block_sector(400 * SL_BLOCKS_PER_MB)
+#define PAGED_WORDS "alis_memory_mb:8 alis_replicas:2"
+
+const struct mode rig_modes[] = {
+	{ "home", "", .owns_data = false },
+	{ "runheat", "alis_writes:runheat", .owns_data = true },
+	{ "replicas", PAGED_WORDS, .paged = true },
+	{ "eager", PAGED_WORDS " alis_eager_mb:1 alis_eager_idle_ms:50",
+	  .owns_data = true, .paged = true },
+	{},
+};
 
 u32 rig_verbose;
 static char replay[200];
@@ -96,6 +104,10 @@ void rig_build(struct rig *rig, u32 island_sectors)
 	void *data;
 	u32 index;
 
+	if (rig->mode->paged) {
+		rig->config.area_sectors = PAGED_AREA_SECTORS;
+		rig->config.members = 1;
+	}
 	rig->config.data = true;
 	rig->config.verbose = rig_verbose;
 	rig->sim = sim_create(&rig->config);

@@ -19,11 +19,13 @@
  * struct mode - one way in which dm-alis handles writes
  * @words: what selects it in the table line
  * @owns_data: the area may hold the only copy, so the disk must be formatted
+ * @paged: it predicts the head, which needs one disk and a larger area
  */
 struct mode {
 	const char *name;
 	const char *words;
 	bool owns_data;
+	bool paged;
 };
 
 /* Ends with an entry that has no name. */

@@ -19,7 +19,7 @@ struct soak {
 };
 
 static struct {
-	u64 requests, errors, crashes, loads, passes, hits, area_reads;
+	u64 requests, errors, crashes, loads, passes, hits, area_reads, records;
 } totals;
 
 static const struct mode *draw_mode(struct rig *rig)
@@ -363,6 +363,7 @@ static void run_seed(u32 seed, u32 requests)
 	finish(&soak);
 	totals.requests += rig->clients.nr_requests;
 	totals.errors += rig->mischief.nr_errors;
+	totals.records += rig->mischief.nr_records;
 	totals.area_reads += rig->mischief.nr_area_reads;
 	rig_destroy(rig);
 }
@@ -387,5 +388,6 @@ int main(int argc, char **argv)
 	       totals.hits, totals.area_reads, totals.passes);
 	printf("  %llu injected errors, %llu power cuts, %llu table loads\n",
 	       totals.errors, totals.crashes, totals.loads);
+	printf("  %llu eager writes\n", totals.records);
 	return 0;
 }

@@ -21,6 +21,9 @@ static void load(struct rig *rig)
 {
 	if (!rig->power_off && rig_load(rig, TABLE) && !rig->power_off)
 		rig_fail(rig, "cannot load: %s", sim_reason(rig->sim));
+	/* A target that could not resume would hold requests for ever. */
+	if (rig->power_off)
+		sim_unload(rig->sim);
 }
 
 static void learn(struct rig *rig)
@@ -141,6 +144,9 @@ static u32 tell(struct story story, u32 cut)
 		rig_fail(&rig, "the story ended before the cut");
 	if (!cut && !rig.mischief.nr_area_reads)
 		rig_fail(&rig, "the story never read a copy");
+	if (!cut && rig.mode->paged && rig.mode->owns_data &&
+	    !rig.mischief.nr_records)
+		rig_fail(&rig, "the story never wrote eagerly");
 	if (!cut)
 		rig_cut_power(&rig, 0);
 	recover(&rig);
