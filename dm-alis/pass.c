@@ -179,6 +179,8 @@ static int seal(struct alis *alis)
 	error = paged_bring_home(alis) ?: alis_store_seal(alis);
 	if (!error)
 		enter(alis, ALIS_IDLE);
+	/* Writes that were held before the seal have already had their call. */
+	work_at(alis, 0);
 	return error;
 }
 
