@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <core/engine.h>
+#include <dm-alis/alis.h>
 
 #include "rig.h"
 
@@ -44,6 +45,9 @@ static void fail_command(struct rig *rig, struct sim_command *command)
 		round_down(rig_below(rig, command->sectors + 1),
 			   rig->config.logical_block_sectors);
 	rig->mischief.nr_errors++;
+	if (command->place.device == SL_AREA && command->op != SL_FLUSH &&
+	    command->place.sector < sl_block_sector(ALIS_FIXED_SLOTS))
+		rig->mischief.commit_at_risk = true;
 	if (rig->mode->owns_data)
 		rig->mischief.data_at_risk = true;
 	else if (command->place.device == SL_ORIGIN &&
@@ -96,6 +100,15 @@ static bool spare_survey(struct rig *rig, struct sim_command *command)
 	return true;
 }
 
+/* Keeps replicas and eager writes in use whether they pay or not. */
+static void encourage_aiming(struct sl_policy *policy)
+{
+	if (!policy)
+		return;
+	to_alis(policy)->paged.governor.resting = PAGED_NONE;
+	to_alis(policy)->paged.governor.crowd_share = 0;
+}
+
 static void intercept(struct sim *sim, struct sim_command *command,
 		      void *context)
 {
@@ -106,6 +119,8 @@ static void intercept(struct sim *sim, struct sim_command *command,
 	if (spare_survey(rig, command))
 		return;
 	betray(rig, command);
+	if (rig->mode->paged && rig_one_in(rig, 4))
+		encourage_aiming(sim_policy(sim, "alis"));
 	if (rig_one_in(rig, mischief->odds.bypass))
 		open_bypass(rig);
 	if (rig_one_in(rig, mischief->odds.delay))

@@ -32,6 +32,7 @@ struct odds {
  * @nr_area_reads: reads of a copy, for a request or for the cache
  * @nr_records: eager writes
  * @data_at_risk: an error has struck while the area may hold the only copy
+ * @commit_at_risk: an error may have kept the area from recording its use
  * @preempted: how many are waiting for others to run
  */
 struct mischief {
@@ -44,6 +45,7 @@ struct mischief {
 	u64 nr_area_reads;
 	u64 nr_records;
 	bool data_at_risk;
+	bool commit_at_risk;
 	u32 preempted;
 };
 

@@ -37,3 +37,14 @@ mutant durable-commit dm-alis/store.c \
 mutant flush-before-owning dm-alis/runheat.c 'alis_flush(alis, SL_AREA)' 0
 mutant flush-before-release dm-alis/runheat.c 'alis_flush(alis, SL_ORIGIN)' 0
 mutant hold-writes dm-alis/gate.c 'if (!gate->closed ||' 'if (true ||'
+
+# Replicas and eager writes
+
+mutant invalidate-replica dm-alis/paged.c \
+	$'if (alis->paged.replicas)\n\t\tpaged_replicas_invalidate' \
+	'if (false) paged_replicas_invalidate'
+mutant durable-record dm-alis/paged-log.c '.fua = true,'
+mutant block-logged-home dm-alis/paged-log.c 'else if (overlaps)' \
+	'else if (false)'
+mutant flush-before-retiring dm-alis/paged-cleaner.c \
+	'error = flush_home(alis);' 'error = 0;'

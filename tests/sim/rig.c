@@ -143,16 +143,20 @@ void rig_destroy(struct rig *rig)
 	oracle_free(&rig->oracle);
 }
 
+/* As the manual asks, an area that has failed is not trusted the next time. */
 int rig_load(struct rig *rig, const char *words)
 {
-	bool alis = strstr(words, "alis:");
+	bool trust = rig->trust_copies && !rig->mischief.commit_at_risk;
+	u64 errors = rig->mischief.nr_errors;
 	int error;
 
-	rig_tell(rig, "load %s", words);
+	rig_tell(rig, "load %s, trust %d", words, trust);
 	error = sim_load(rig->sim, "%s %s %s", words,
-			 alis ? rig->mode->words : "",
-			 alis && rig->trust_copies ? "trust_copies" : "");
+			 strstr(words, "alis:") ? rig->mode->words : "",
+			 trust ? "trust_copies" : "");
 	rig_tell(rig, "loaded: %s", error ? sim_reason(rig->sim) : "ok");
+	if (!error && !rig->power_off && errors == rig->mischief.nr_errors)
+		rig->mischief.commit_at_risk = false;
 	return error;
 }
 

@@ -78,6 +78,8 @@ static void change_mood(struct soak *soak)
 		clients->weights[habit] = draw_odds(
 			rig, 2, habit < WRITE_AHEAD ? read_bias : 1, 3);
 	clients->depth = rig_magnitude(rig, ilog2(MAX_CLIENTS));
+	if (rig->mode->paged && rig_one_in(rig, 2))
+		clients->depth = rig_magnitude(rig, 1);
 	clients->think_bits = 16 + rig_below(rig, 13);
 	clients->size_bits = rig_one_in(rig, 16) ? 11 : 4 + rig_below(rig, 4);
 	rig->mischief.odds = (struct odds){
@@ -354,7 +356,7 @@ static void run_seed(u32 seed, u32 requests)
 	change_mood(&soak);
 	reload(&soak);
 	while (rig->clients.nr_requests < requests) {
-		clients_run(rig, rig_magnitude(rig, 7));
+		clients_run(rig, rig_magnitude(rig, 8));
 		if (!rig->power_off)
 			draw_event(&soak);
 		while (rig->power_off)
