@@ -82,7 +82,7 @@ static void interleaved_streams_gain_from_step(void **state)
 	assert_true(prediction.best->whole.busy_ns <
 		    prediction.trials[0].whole.busy_ns / 2);
 	assert_contains(printed(),
-			"0 1953125000 seekless DEVICE 0 2 step cache_mb:64\n");
+			"0 316669952 seekless DEVICE 0 2 step cache_mb:64\n");
 }
 
 static void scattered_reads_gain_only_from_hints(void **state)

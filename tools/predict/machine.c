@@ -89,6 +89,7 @@ int machine_lay_out(struct machine *machine,
 	struct sim_config *config = &machine->config;
 	u64 least = round_up(options->origin_sectors ?: used_sectors,
 			     SL_BLOCK_SECTORS);
+	bool sized = machine->probed || options->capacity_sectors;
 	const char *fault;
 
 	if (least < used_sectors)
@@ -101,8 +102,7 @@ int machine_lay_out(struct machine *machine,
 			"the load reaches %s, and no disk is over 1 PiB; is the offset's unit right?",
 			text_bytes((least + area_sectors) * TRACE_SECTOR_BYTES)
 				.text);
-	machine->stretched = least > total_sectors(machine) &&
-			     (machine->probed || options->capacity_sectors);
+	machine->stretched = least > total_sectors(machine) && sized;
 	if (least + area_sectors > total_sectors(machine))
 		stretch(machine, least + area_sectors);
 	if (options->write_cache)
@@ -114,6 +114,9 @@ int machine_lay_out(struct machine *machine,
 				     SL_BLOCK_SECTORS);
 	if (options->origin_sectors)
 		config->sectors = least;
+	else if (!sized)
+		config->sectors = min(config->sectors,
+				      round_up(least, GIB_SECTORS));
 	fault = sim_config_fault(config);
 	return fault ? fail(EXIT_BAD_INPUT, "cannot model these disks: %s",
 			    fault) :

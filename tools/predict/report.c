@@ -171,15 +171,16 @@ static void format_table_line(char *line, const struct prediction *prediction,
 static void print_recommendation(const struct prediction *prediction,
 				 const struct trial *trial)
 {
+	const struct sim_config *config = &prediction->machine.config;
 	char line[TRIAL_WORDS_BYTES + 64];
 
 	format_table_line(line, prediction, trial);
 	printf("    %s\n", line);
 	if (trial->learns)
-		printf("AREA is %s on the same disk. Filling it took %s of disk time.\n",
-		       text_bytes(prediction->machine.config.area_sectors *
-				  TRACE_SECTOR_BYTES)
+		printf("AREA is %s, lying %s into the disk; filling it took %s.\n",
+		       text_bytes(config->area_sectors * TRACE_SECTOR_BYTES)
 			       .text,
+		       text_bytes(config->sectors * TRACE_SECTOR_BYTES).text,
 		       text_duration(trial->pass_busy_ns).text);
 }
 
@@ -248,6 +249,7 @@ static void put_trial(struct json_object *object,
 {
 	doc_put_text(object, "name", trial->name);
 	doc_put_text(object, "arguments", trial->words);
+	doc_put_text(object, "status", trial->status);
 	doc_put_bool(object, "hinted", trial->hinted);
 	doc_put_real(object, "speedup", prediction_speedup(prediction, trial));
 	doc_put_text(object, "judged_by",

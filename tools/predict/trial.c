@@ -132,7 +132,10 @@ static u64 play_until(struct player *player, u64 requests)
 	return busy_ns(player->sim) - before_ns;
 }
 
-/* The load stands still meanwhile, as the real pass waits for idle time. */
+/*
+ * The load stands still meanwhile, as the real pass waits for idle time.  What
+ * was prefetched in that pause would be a gift, so the cache is emptied.
+ */
 static int reorganize(struct sim *sim, struct trial *trial)
 {
 	u64 before_ns = busy_ns(sim);
@@ -143,6 +146,9 @@ static int reorganize(struct sim *sim, struct trial *trial)
 	if (!sim_await(sim, "alis_state", "idle", 30 * TRACE_DAY_NS))
 		return fail(EXIT_FAILED, "alis did not finish its pass");
 	trial->pass_busy_ns = busy_ns(sim) - before_ns;
+	sim_message(sim, "drop_cache");
+	for (u32 i = 0; sim_drive(sim, i); i++)
+		disk_drop_cache(sim_drive(sim, i));
 	return EXIT_OK;
 }
 
@@ -182,19 +188,6 @@ static int play(struct sim *sim, struct trial *trial, const struct load *load,
 	return status;
 }
 
-static int train(struct sim *sim, struct trial *trial,
-		 const struct load *training)
-{
-	int status = play(sim, trial, training, false, false) ?:
-			     reorganize(sim, trial);
-
-	/* The other trials start cold too. */
-	sim_message(sim, "drop_cache");
-	for (u32 i = 0; sim_drive(sim, i); i++)
-		disk_drop_cache(sim_drive(sim, i));
-	return status;
-}
-
 int trial_run(struct trial *trial, const struct sim_config *config,
 	      const struct load *load, const struct load *training)
 {
@@ -209,11 +202,15 @@ int trial_run(struct trial *trial, const struct sim_config *config,
 	if (!status) {
 		trial->learns = sim_policy(sim, "alis");
 		if (trial->learns && training)
-			status = train(sim, trial, training);
+			status = play(sim, trial, training, false, false) ?:
+					 reorganize(sim, trial);
 	}
 	if (!status)
 		status = play(sim, trial, load, trial->hinted,
 			      trial->learns && !training);
+	if (!status && *trial->words)
+		snprintf(trial->status, sizeof(trial->status), "%s",
+			 sim_status(sim));
 	sim_destroy(sim);
 	return status;
 }

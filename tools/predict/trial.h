@@ -27,6 +27,7 @@ struct figures {
  * @learns: the table has alis
  * @late: the second half of the trace, before which alis has made one pass
  * @pass_busy_ns: the disk time of that pass, which is in neither figure
+ * @status: the target's status line at the end
  * @issued: requests so far, to show progress
  */
 struct trial {
@@ -37,6 +38,7 @@ struct trial {
 	struct figures whole;
 	struct figures late;
 	u64 pass_busy_ns;
+	char status[4096];
 	u64 issued;
 };
 
