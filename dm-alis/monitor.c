@@ -5,6 +5,9 @@
 #define LEARN_DELAY_NS NSEC_PER_SEC
 #define PAUSE_NS (10ULL * NSEC_PER_SEC)
 
+/* Random requests displace each other, not a scan that is merely slow. */
+#define SCAN_GRACE_REQUESTS 256
+
 int alis_monitor_init(struct alis_monitor *monitor)
 {
 	monitor->log = kvcalloc(ALIS_LOG_ENTRIES, sizeof(*monitor->log),
@@ -31,13 +34,15 @@ static bool in_long_scan(struct alis *alis, const struct sl_request *request)
 			scan = other;
 			break;
 		}
-		if (other->last_request < scan->last_request)
+		if (other->rank < scan->rank)
 			scan = other;
 	}
+	scan->rank = monitor->requests;
 	if (i == ALIS_SCANS)
 		scan->start = request->sector;
+	else
+		scan->rank += SCAN_GRACE_REQUESTS;
 	scan->end = sl_request_end(request);
-	scan->last_request = monitor->requests;
 	return (scan->end - scan->start) / 2 > alis->settings.scan_kb;
 }
 

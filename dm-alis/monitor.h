@@ -6,7 +6,7 @@
 #include <seekless/request.h>
 
 #define ALIS_LOG_ENTRIES 8192
-#define ALIS_SCANS 32
+#define ALIS_SCANS 64
 
 struct alis;
 
@@ -27,7 +27,7 @@ struct alis_log_entry {
 struct alis_scan {
 	sector_t start;
 	sector_t end;
-	u64 last_request;
+	u64 rank; /* the lowest makes way for a new scan */
 };
 
 /**

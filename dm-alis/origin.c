@@ -84,6 +84,7 @@ void alis_name_origin(struct alis *alis)
 
 /**
  * struct evidence - how the samples compare
+ * @changed: those that differ, or cannot be read
  * @telling: those that were not all zeroes, as any new disk is
  * @confirming: those of them that are unchanged
  */

@@ -238,9 +238,7 @@ static void alis_completed(struct sl_policy *policy, const struct sl_io *io,
 			   int error, u64 now_ns)
 {
 	paged_completed(to_alis(policy), io, error, now_ns);
-	if (error && io->place.device == SL_AREA && io->op == SL_READ &&
-	    io->kind != SL_IO_TRANSFER)
-		alis_redirect_failed(to_alis(policy), io);
+	alis_redirect_completed(to_alis(policy), io, error, now_ns);
 }
 
 static void alis_emptied(struct sl_policy *policy)

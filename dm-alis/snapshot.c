@@ -16,17 +16,12 @@ union record {
 	struct alis_disk_edge edge;
 };
 
-/**
- * struct stream - a snapshot on its way through the batch buffer
- * @slot: where the next piece lies
- * @left_bytes: room in the region when saving, unread bytes when loading
- * @used_bytes: of the piece in the buffer
- */
+/* A snapshot on its way through the batch buffer. */
 struct stream {
 	struct alis *alis;
-	u32 slot;
-	u32 left_bytes;
-	u32 used_bytes;
+	u32 slot; /* where the next piece lies */
+	u32 left_bytes; /* room when saving, unread bytes when loading */
+	u32 used_bytes; /* of the piece in the buffer */
 	u32 crc;
 	int error;
 	u32 nr_records[ALIS_SECTIONS];

@@ -18,5 +18,5 @@ module_init(alis_init);
 module_exit(alis_exit);
 
 MODULE_ALIAS("dm-seekless-alis");
-MODULE_DESCRIPTION("Seekless policy that lays a disk out in the order it is read");
+MODULE_DESCRIPTION("Seekless policy that lays a disk out in reading order");
 MODULE_LICENSE("GPL");

@@ -155,6 +155,54 @@ static void long_scans_and_busy_blocks_stay_home(void **state)
 			 2 * SL_BLOCKS_PER_MB);
 }
 
+static void scans_are_told_from_the_reads_between(void **state)
+{
+	u64 seed = 1;
+	u32 i, j;
+
+	for (i = 0; i < 64; i++) {
+		assert_int_equal(sim_read(rig.sim, 128 + i * 128, 128, NULL),
+				 0);
+		for (j = 0; j < (i < 2 ? 1 : 80); j++)
+			assert_int_equal(
+				sim_write(rig.sim,
+					  RIG_GB + sim_random_below(&seed,
+								    RIG_GB),
+					  1, NULL),
+				0);
+	}
+	rig_reorganize(&rig);
+	assert_int_equal(rig_status(&rig, "alis_valid_blocks"),
+			 2 * SL_BLOCKS_PER_MB);
+}
+
+static void a_far_area_is_not_worth_a_rare_read(void **state)
+{
+	u64 seed = 1;
+	u32 i, j;
+
+	for (i = 0; i < READS; i++)
+		rig.sectors[i] = round_down(rig.sectors[i] / 100,
+					    RIG_READ_SECTORS);
+	assert_int_equal(sim_message(rig.sim, "set alis_window_kb 0"), 0);
+	rig_train(&rig);
+	rig_reorganize(&rig);
+	for (i = 0; i < READS; i++) {
+		assert_int_equal(sim_read(rig.sim, rig.sectors[i],
+					  RIG_READ_SECTORS, NULL),
+				 0);
+		for (j = 0; j < 3; j++)
+			assert_int_equal(sim_read(rig.sim,
+						  sim_random_below(&seed,
+								   RIG_GB),
+						  1, NULL),
+					 0);
+	}
+	assert_in_range(rig_status(&rig, "alis_redirected"), 1, READS / 10);
+	rig_replay(&rig);
+	assert_true(rig_status(&rig, "alis_redirected") > READS * 9 / 10);
+}
+
 static void what_is_no_longer_read_ages_out(void **state)
 {
 	u32 day;
@@ -269,6 +317,8 @@ int main(void)
 		TEST(an_idle_pass_stands_aside_for_a_load),
 		TEST(what_never_repeats_is_never_copied),
 		TEST(long_scans_and_busy_blocks_stay_home),
+		TEST(scans_are_told_from_the_reads_between),
+		TEST(a_far_area_is_not_worth_a_rare_read),
 		TEST(what_is_no_longer_read_ages_out),
 		TEST(learning_survives_a_restart),
 		TEST(a_pass_ends_under_constant_load),

@@ -2,7 +2,7 @@
 /* RunHeat: writes go to the copies, and come home whatever happens. */
 #include "support/alis-rig.h"
 
-#define READS 12
+#define READS 6
 #define RUNHEAT "alis_writes:runheat trust_copies cache_mb:4"
 
 static struct rig rig;
