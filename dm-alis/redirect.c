@@ -11,7 +11,7 @@
 /* The moving averages follow about this many samples. */
 #define MEMORY 16
 #define ALL 256
-#define NEARLY_ALL (ALL * 7 / 8)
+#define NEARLY_ALL (ALL * 31 / 32)
 
 /* Even when it does not pay, one read in so many keeps the timings fresh. */
 #define PROBE_READS 64
@@ -19,6 +19,12 @@
 static u32 averaged(u32 average, u32 sample)
 {
 	return average - average / MEMORY + sample / MEMORY;
+}
+
+static void count_request(struct alis *alis, bool copied)
+{
+	alis->redirect.copied_share = averaged(alis->redirect.copied_share,
+					       copied ? ALL : 0);
 }
 
 static bool is_near(const struct alis *alis, struct sl_place place)
@@ -109,11 +115,12 @@ enum sl_routing alis_route(struct alis *alis, struct sl_route *route,
 		return SL_ROUTE_GO;
 	if (route->op != SL_READ && alis_gate_holds(alis, route))
 		return SL_ROUTE_HOLD;
-	if (alis_route_to_owner(alis, route, &routing))
+	if (alis_route_to_owner(alis, route, &routing)) {
+		count_request(alis, true);
 		return routing;
+	}
 	if (route->op != SL_READ) {
-		alis->redirect.copied_share =
-			averaged(alis->redirect.copied_share, 0);
+		count_request(alis, false);
 		return paged_route_write(alis, route, now_ns);
 	}
 
