@@ -101,6 +101,11 @@ void sl_profile_access(struct sl_profile *profile, sl_blocknr_t number)
 		profile->segments[i].hits /= 2;
 }
 
+bool sl_profile_has(struct sl_profile *profile, sl_blocknr_t number)
+{
+	return find(profile, number);
+}
+
 u32 sl_profile_hits(const struct sl_profile *profile)
 {
 	u32 i, hits = 0;

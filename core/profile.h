@@ -40,6 +40,7 @@ struct sl_profile {
 void sl_profile_reset(struct sl_profile *profile, u32 nr_segments,
 		      u32 segment_ghosts);
 void sl_profile_access(struct sl_profile *profile, sl_blocknr_t number);
+bool sl_profile_has(struct sl_profile *profile, sl_blocknr_t number);
 u32 sl_profile_hits(const struct sl_profile *profile);
 
 /*

@@ -145,6 +145,17 @@ void sl_recency_access(struct sl_recency *queue, sl_blocknr_t first,
 		revalue(queue, share);
 }
 
+void sl_recency_reread(struct sl_recency *queue, sl_blocknr_t first,
+		       u32 nr_blocks, u64 miss_ns)
+{
+	u32 i;
+
+	for (i = 0; queue->profile.nr_ghosts && i < nr_blocks; i++)
+		if (sl_profile_has(&queue->profile, first + i))
+			sl_recency_access(queue, first + i, 1,
+					  div_u64(miss_ns, nr_blocks));
+}
+
 bool sl_recency_rescue(struct sl_engine *engine, struct sl_block *block,
 		       sl_value_t cost)
 {

@@ -41,6 +41,10 @@ void sl_recency_reset(struct sl_engine *engine);
 void sl_recency_access(struct sl_recency *queue, sl_blocknr_t first,
 		       u32 nr_blocks, u64 miss_ns);
 
+/* Likewise, but only for the blocks that this queue had, or would have had. */
+void sl_recency_reread(struct sl_recency *queue, sl_blocknr_t first,
+		       u32 nr_blocks, u64 miss_ns);
+
 bool sl_recency_holds(const struct sl_block *block);
 
 /* Tracks a policy's block, if it was read lately and is worth over @cost. */

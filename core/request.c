@@ -83,6 +83,10 @@ static void observe(struct sl_engine *engine, struct sl_request *request,
 		sl_recency_access(recency_of(engine, request),
 				  sl_block_at(request->sector),
 				  sl_request_blocks(request), miss_ns);
+	if (found->cacheable && !request->hinted)
+		sl_recency_reread(&engine->recency[SL_RECENCY_HINTED],
+				  sl_block_at(request->sector),
+				  sl_request_blocks(request), miss_ns);
 	engine->accesses += sl_request_blocks(request);
 	engine->last_read_end = sl_request_end(request);
 	if (request->hinted || (disk->seeks && request->presence != SL_ABSENT))
