@@ -112,12 +112,12 @@ static void count_fate(struct dm_tip_access *access, enum dm_tip_fate fate)
 		break;
 	case DM_TIP_SKIPPED:
 		tip->skipped++;
-		dm_tip_pace_wrong(access);
+		dm_tip_pace_wrong(access, true);
 		break;
 	case DM_TIP_CANCELLED:
 		tip->cancelled++;
 		if (access->fetched)
-			dm_tip_pace_wrong(access);
+			dm_tip_pace_wrong(access, false);
 		break;
 	}
 }
@@ -127,8 +127,7 @@ void dm_tip_access_retire(struct dm_tip_access *access, enum dm_tip_fate fate)
 	struct dm_tip_stream *stream = access->stream;
 
 	count_fate(access, fate);
-	if (stream->frontier == access)
-		stream->frontier = dm_tip_next(access);
+	dm_tip_pass(access);
 	list_del_init(&access->link);
 	rb_erase(&access->by_block, &stream->tip->accesses);
 	stream->retired++;

@@ -79,7 +79,7 @@ struct dm_tip_user {
 /**
  * struct dm_tip_access - one future read of one block
  * @by_block: in the target's index
- * @by_number: among the stream's held accesses, if @held
+ * @by_number: among the stream's held or lost accesses
  * @link: in the stream's order
  * @number: its place in that order, from 1
  * @range: the caller's serial number
@@ -89,6 +89,7 @@ struct dm_tip_user {
  * @repeat: the stream has read the block before, or will have by then
  * @held: the stream tracks the block, and this is its first access to it
  * @fetched: it was prefetched for this access
+ * @lost: the frontier has passed it, and the block has gone since
  */
 struct dm_tip_access {
 	struct rb_node by_block;
@@ -104,6 +105,7 @@ struct dm_tip_access {
 	bool repeat : 1;
 	bool held : 1;
 	bool fetched : 1;
+	bool lost : 1;
 };
 
 /**
@@ -137,6 +139,7 @@ struct dm_tip_place {
 /**
  * struct dm_tip_pace - how fast the reader goes, and how far it is believed
  * @trust: the weight of unread prefetches that the stream may have
+ * @debt: what skipped hints have cost beyond that, to be earned back first
  * @ahead: the weight that it has
  * @withdraw_below: if not 0, queued prefetches below it are being taken back
  * @withdrawn: that has been done since the last fetch
@@ -151,6 +154,7 @@ struct dm_tip_place {
  */
 struct dm_tip_pace {
 	u64 trust;
+	u64 debt;
 	u64 ahead;
 	u64 withdraw_below;
 	bool withdrawn;
@@ -170,7 +174,8 @@ struct dm_tip_pace {
  * @backlog: batches of hints that are not expanded yet
  * @accesses: those expanded and not retired, in order
  * @held: the same, by number, for those whose block it tracks
- * @frontier: no earlier access needs a fetch; NULL if none does
+ * @lost: and for those that must be fetched again
+ * @frontier: the first that prefetching has not reached, or NULL
  * @expanded: accesses made so far
  * @retired: accesses read, skipped or cancelled so far
  * @jumps: how many of @accesses are jumps
@@ -188,6 +193,7 @@ struct dm_tip_stream {
 	struct list_head backlog;
 	struct list_head accesses;
 	struct rb_root held;
+	struct rb_root lost;
 	struct dm_tip_access *frontier;
 	u64 expanded;
 	u64 retired;
@@ -293,6 +299,8 @@ extern const struct sl_estimator_ops dm_tip_estimator_ops;
 void dm_tip_reprice(struct dm_tip_stream *stream);
 struct dm_tip_access *dm_tip_held_below(struct dm_tip_stream *stream,
 					u64 number);
+struct dm_tip_access *dm_tip_first_wanted(struct dm_tip_stream *stream);
+void dm_tip_pass(struct dm_tip_access *access);
 bool dm_tip_may_hold(struct dm_tip_stream *stream);
 bool dm_tip_make_room(struct dm_tip_stream *stream, sl_value_t bid);
 struct dm_tip_access *dm_tip_best_holder(struct dm_tip *tip, sl_blocknr_t block,
@@ -314,7 +322,7 @@ void dm_tip_pace_active(struct dm_tip_stream *stream, u64 now_ns);
 void dm_tip_pace_read(struct dm_tip_stream *stream,
 		      const struct sl_request *request, u64 now_ns);
 void dm_tip_pace_right(struct dm_tip_access *access, bool in_order);
-void dm_tip_pace_wrong(struct dm_tip_access *access);
+void dm_tip_pace_wrong(struct dm_tip_access *access, bool skipped);
 bool dm_tip_pace_review(struct dm_tip_stream *stream, u64 now_ns);
 
 /* prefetch.c */

@@ -59,20 +59,41 @@ void dm_tip_reprice(struct dm_tip_stream *stream)
 		   access ? eject_cost(access) : SL_VALUE_MAX);
 }
 
-/* The block of @access is going, so prefetching must come back to it. */
-static void rewind_to(struct dm_tip_access *access)
+/* The next access that may need a fetch, or NULL. */
+struct dm_tip_access *dm_tip_first_wanted(struct dm_tip_stream *stream)
+{
+	return to_access(rb_first(&stream->lost)) ?: stream->frontier;
+}
+
+/* Prefetching need not look at @access, or not again. */
+void dm_tip_pass(struct dm_tip_access *access)
 {
 	struct dm_tip_stream *stream = access->stream;
 
-	if (access->fetches < MAX_FETCHES &&
-	    (!stream->frontier || access->number < stream->frontier->number))
-		stream->frontier = access;
+	if (access->lost)
+		rb_erase(&access->by_number, &stream->lost);
+	access->lost = false;
+	if (stream->frontier == access)
+		stream->frontier = dm_tip_next(access);
+}
+
+/* The block of @access is going, so prefetching must come back to it. */
+static void lose(struct dm_tip_access *access)
+{
+	struct dm_tip_stream *stream = access->stream;
+
+	if (access->held || access->lost || access->fetches == MAX_FETCHES ||
+	    (stream->frontier && access->number >= stream->frontier->number))
+		return;
+	access->lost = true;
+	rb_add(&access->by_number, &stream->lost, nearer);
 }
 
 static void hold(struct dm_tip_access *access, struct sl_block *block)
 {
 	struct dm_tip_stream *stream = access->stream;
 
+	dm_tip_pass(access);
 	block->holder_data = (unsigned long)access;
 	access->held = true;
 	access->fetched = block->state != SL_BLOCK_VALID && !block->pins;
@@ -111,7 +132,7 @@ static void untrack(struct sl_estimator *estimator, struct sl_block *block)
 	let_go(access);
 	/* A retired access has left its stream's list. */
 	if (!list_empty(&access->link))
-		rewind_to(access);
+		lose(access);
 	dm_tip_reprice(to_stream(estimator));
 }
 
@@ -182,12 +203,12 @@ void dm_tip_adopt(struct dm_tip_access *access)
 	sl_track(&stream->estimator, block);
 }
 
-static void rewind_all_to(struct dm_tip *tip, sl_blocknr_t block)
+static void lose_everywhere(struct dm_tip *tip, sl_blocknr_t block)
 {
 	struct dm_tip_access *access;
 
 	dm_tip_for_each_rival(access, tip, block)
-		rewind_to(access);
+		lose(access);
 }
 
 /* Passes a retired access's block to whichever access needs it next. */
@@ -201,8 +222,8 @@ void dm_tip_hand_on(struct dm_tip_access *retired)
 
 	if (!retired->held) {
 		heir = dm_tip_access_of(stream, retired->block, 0);
-		if (heir && !heir->held)
-			rewind_to(heir);
+		if (heir)
+			lose(heir);
 		return;
 	}
 	block = sl_lookup(&tip->policy, retired->block);
@@ -232,6 +253,6 @@ bool dm_tip_rescue(struct sl_policy *policy, struct sl_block *block,
 		sl_track(&best->stream->estimator, block);
 		return true;
 	}
-	rewind_all_to(tip, block->number);
+	lose_everywhere(tip, block->number);
 	return false;
 }

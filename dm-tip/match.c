@@ -57,26 +57,28 @@ static struct dm_tip_access *likeliest(struct dm_tip *tip, sl_blocknr_t block)
 	return best;
 }
 
-/* Returns whether the read is the one that @access announced. */
-static bool consume(struct dm_tip_access *access, struct sl_request *request)
+/* Reading a block again must not use up the next pass of a loop. */
+static bool is_stray(const struct dm_tip_access *access)
+{
+	return access->repeat && surprise(access) > NEAR_ACCESSES;
+}
+
+static void consume(struct dm_tip_access *access, struct sl_request *request)
 {
 	struct dm_tip_stream *stream = access->stream;
 	sector_t end = sl_block_sector(access->block) + access->end_sectors;
-	bool near = surprise(access) <= NEAR_ACCESSES;
-	bool in_order = surprise(access) == 1;
+	bool undisturbed = stream->pace.active_misses == stream->tip->misses;
+	bool in_order = surprise(access) <= (undisturbed ? NEAR_ACCESSES : 1);
 
+	stream->place.last_block = access->block;
 	/* The rest of the block is for the next read. */
 	if (sl_request_end(request) < end)
-		return true;
+		return;
 	stream->place.last_number = access->number;
-	/* Reading a block again must not use up the next pass of a loop. */
-	if (access->repeat && !near)
-		return false;
 	stream->place.last_range = access->range;
 	sl_share_earn(&stream->tip->policy, &stream->share, 1);
 	dm_tip_pace_right(access, in_order);
 	dm_tip_access_retire(access, DM_TIP_READ);
-	return true;
 }
 
 /*
@@ -107,39 +109,50 @@ static void note_miss(struct dm_tip *tip, sl_blocknr_t first, sl_blocknr_t end)
 		sl_propose_at(&tip->policy, 0);
 }
 
+static void note_hinted(struct dm_tip_stream *stream,
+			struct sl_request *request, u64 now_ns)
+{
+	struct dm_tip *tip = stream->tip;
+
+	request->hinted = true;
+	if (request->presence != SL_PRESENT &&
+	    likeliest(tip, stream->place.last_block))
+		request->fill = true;
+	count_in_epoch(&stream->place, stream->place.last_number);
+	dm_tip_pace_read(stream, request, now_ns);
+	sl_expect_reads(&tip->policy);
+	sl_propose_at(&tip->policy, 0);
+}
+
 void dm_tip_read(struct sl_policy *policy, struct sl_request *request,
 		 u64 now_ns)
 {
 	sl_blocknr_t end = sl_block_after(sl_request_end(request));
 	sl_blocknr_t first = sl_block_at(request->sector), block;
 	struct dm_tip *tip = to_dm_tip(policy);
+	struct dm_tip_access *access, *stray = NULL;
 	struct dm_tip_stream *stream = NULL;
-	struct dm_tip_access *access;
-	bool hinted = false;
 
 	if (RB_EMPTY_ROOT(&tip->accesses))
 		return;
 	for (block = first; block < end; block++) {
 		access = likeliest(tip, block);
-		if (!access)
-			continue;
-		stream = access->stream;
-		stream->place.last_block = block;
-		hinted |= consume(access, request);
+		if (access && is_stray(access)) {
+			stray = access;
+		} else if (access) {
+			stream = access->stream;
+			consume(access, request);
+		}
 	}
-	if (stream)
-		count_in_epoch(&stream->place, stream->place.last_number);
-	if (hinted) {
-		request->hinted = true;
-		if (request->presence != SL_PRESENT &&
-		    likeliest(tip, stream->place.last_block))
-			request->fill = true;
-		dm_tip_pace_read(stream, request, now_ns);
-		sl_expect_reads(policy);
-		sl_propose_at(policy, 0);
-	} else if (request->presence < SL_COMING) {
+	if (stream) {
+		note_hinted(stream, request, now_ns);
+		return;
+	}
+	/* If the reader has really jumped there, its next read will follow. */
+	if (stray)
+		stray->stream->place.last_number = stray->number;
+	if (request->presence < SL_COMING)
 		note_miss(tip, first, end);
-	}
 }
 
 /* Returns true if it must be called again. */

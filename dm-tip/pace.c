@@ -10,11 +10,15 @@
 
 /*
  * Trust moves by these multiples of an access's weight.  A sorted read costs
- * about a third of a random one, so hints pay if one in three is right.
+ * about a third of a random one, so hints pay if one in three is right;
+ * or one in two, if the reader's other reads keep breaking the sweep.
  */
 #define TRUST_IN_ORDER 64
 #define TRUST_OUT_OF_ORDER 16
-#define TRUST_WRONG 16
+#define TRUST_WRONG 32
+
+/* Skips are noticed late; the reads in between must not restore all trust. */
+#define MAX_DEBT (16 * TRUST_IN_ORDER * DM_TIP_JUMP_WEIGHT)
 
 /* A reader has left its hints if it is silent for this long, and others miss. */
 #define ABSENT_NS (100 * NSEC_PER_MSEC)
@@ -88,19 +92,25 @@ void dm_tip_pace_read(struct dm_tip_stream *stream,
 
 void dm_tip_pace_right(struct dm_tip_access *access, bool in_order)
 {
-	struct dm_tip_stream *stream = access->stream;
+	struct dm_tip_pace *pace = &access->stream->pace;
 	u64 gain = dm_tip_weight(access) *
 		   (in_order ? TRUST_IN_ORDER : TRUST_OUT_OF_ORDER);
+	u64 repaid = min(gain, pace->debt);
 
-	stream->pace.trust = min(stream->pace.trust + gain, max_trust(stream));
+	pace->debt -= repaid;
+	pace->trust = min(pace->trust + gain - repaid,
+			  max_trust(access->stream));
 }
 
-void dm_tip_pace_wrong(struct dm_tip_access *access)
+void dm_tip_pace_wrong(struct dm_tip_access *access, bool skipped)
 {
 	struct dm_tip_pace *pace = &access->stream->pace;
+	u64 loss = dm_tip_weight(access) * TRUST_WRONG;
+	u64 covered = min(loss, pace->trust);
 
-	pace->trust -= min_t(u64, pace->trust,
-			     dm_tip_weight(access) * TRUST_WRONG);
+	pace->trust -= covered;
+	if (skipped)
+		pace->debt = min_t(u64, pace->debt + loss - covered, MAX_DEBT);
 }
 
 /* Tapp and Thit together, for one block. */
@@ -118,7 +128,7 @@ static bool forestall(struct dm_tip_stream *stream)
 						 access_ns(&stream->pace) };
 	u32 seek_ns = policy->disk->seek_ns / policy->setup->members;
 	u32 block_ns = sl_transfer_ns(policy->disk, SL_BLOCK_SECTORS);
-	struct dm_tip_access *access = stream->frontier;
+	struct dm_tip_access *access = dm_tip_first_wanted(stream);
 	u64 pending = stream->expanded - stream->retired;
 	u64 missing = pending - stream->estimator.nr_blocks;
 	u32 step;
@@ -197,7 +207,7 @@ static void use_idle_disk(struct dm_tip_stream *stream, u64 now_ns)
 	struct dm_tip_pace *pace = &stream->pace;
 	u64 idle_ns = policy->disk->last_demand_ns + IDLE_NS;
 
-	if (!stream->frontier || !pace->trust ||
+	if (!dm_tip_first_wanted(stream) || !pace->trust ||
 	    pace->trust >= max_trust(stream) ||
 	    pace->ahead + DM_TIP_JUMP_WEIGHT < pace->trust)
 		return;

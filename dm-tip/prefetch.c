@@ -38,29 +38,31 @@ static u32 cluster_blocks(const struct dm_tip *tip)
 	return blocks ? 1U << ilog2(blocks) : 1;
 }
 
-/* Moves the frontier to a missing block.  Returns the accesses passed. */
+/* Passes the wanted accesses whose blocks are there, and returns how many. */
 static u32 advance(struct dm_tip_stream *stream, u32 limit)
 {
 	u32 step;
 
-	for (step = 0; step < limit && stream->frontier; step++) {
-		struct dm_tip_access *access = stream->frontier;
+	for (step = 0; step < limit; step++) {
+		struct dm_tip_access *access = dm_tip_first_wanted(stream);
 
-		if (!access->held &&
-		    !sl_lookup(&stream->tip->policy, access->block))
+		if (!access ||
+		    (!access->held &&
+		     !sl_lookup(&stream->tip->policy, access->block)))
 			break;
-		stream->frontier = dm_tip_next(access);
+		dm_tip_pass(access);
 	}
 	return step;
 }
 
 static sl_value_t bid_of(struct dm_tip_stream *stream)
 {
-	if (!stream->frontier || stream->outbid ||
+	struct dm_tip_access *access = dm_tip_first_wanted(stream);
+
+	if (!access || stream->outbid ||
 	    stream->pace.ahead >= stream->pace.trust)
 		return 0;
-	return dm_tip_benefit(&stream->model,
-			      dm_tip_distance(stream->frontier));
+	return dm_tip_benefit(&stream->model, dm_tip_distance(access));
 }
 
 static struct dm_tip_stream *best_bidder(struct dm_tip *tip)
@@ -83,7 +85,7 @@ static struct dm_tip_stream *best_bidder(struct dm_tip *tip)
 static u32 serve(struct dm_tip_stream *stream)
 {
 	u32 passed = advance(stream, SL_PROPOSE_BLOCKS);
-	struct dm_tip_access *access = stream->frontier;
+	struct dm_tip_access *access = dm_tip_first_wanted(stream);
 	struct dm_tip *tip = stream->tip;
 
 	if (passed)
@@ -92,8 +94,7 @@ static u32 serve(struct dm_tip_stream *stream)
 		stream->outbid = true;
 		return 1;
 	}
-	if (stream->frontier == access)
-		stream->frontier = dm_tip_next(access);
+	dm_tip_pass(access);
 	return 1 + dm_tip_cluster(access->block, cluster_blocks(tip),
 				  claim_neighbour, tip);
 }
