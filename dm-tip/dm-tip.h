@@ -20,6 +20,9 @@
 /* About how many accesses are touched before others get the lock. */
 #define DM_TIP_STEP 512
 
+/* An access this soon after the last match continues it. */
+#define DM_TIP_NEAR 64
+
 /* Disk time is counted in blocks transferred; a sorted seek is this many. */
 #define DM_TIP_JUMP_WEIGHT 64
 
@@ -86,7 +89,7 @@ struct dm_tip_user {
  * @end_sectors: how far into the block the hint reaches
  * @fetches: how often the block was read for it, and lost
  * @jump: the disk must seek to get here from the access before
- * @repeat: the stream has read the block before, or will have by then
+ * @repeat: the block was cached, or hinted already, when this was made
  * @held: the stream tracks the block, and this is its first access to it
  * @fetched: it was prefetched for this access
  * @lost: the frontier has passed it, and the block has gone since
@@ -321,7 +324,7 @@ void dm_tip_pace_init(struct dm_tip_stream *stream);
 void dm_tip_pace_active(struct dm_tip_stream *stream, u64 now_ns);
 void dm_tip_pace_read(struct dm_tip_stream *stream,
 		      const struct sl_request *request, u64 now_ns);
-void dm_tip_pace_right(struct dm_tip_access *access, bool in_order);
+void dm_tip_pace_right(struct dm_tip_access *access, u64 leap);
 void dm_tip_pace_wrong(struct dm_tip_access *access, bool skipped);
 bool dm_tip_pace_review(struct dm_tip_stream *stream, u64 now_ns);
 

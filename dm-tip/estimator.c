@@ -159,15 +159,29 @@ bool dm_tip_may_hold(struct dm_tip_stream *stream)
 	       stream->user->blocks < dm_tip_user_part(stream, capacity);
 }
 
+static struct sl_estimator *cheapest_of_user(struct dm_tip_stream *stream)
+{
+	struct sl_estimator *cheapest = &stream->estimator;
+	struct dm_tip_stream *other;
+
+	list_for_each_entry(other, &stream->tip->streams, link)
+		if (other->user == stream->user && other->estimator.nr_blocks &&
+		    other->estimator.cost < cheapest->cost)
+			cheapest = &other->estimator;
+	return cheapest;
+}
+
 /* At the cap, a block worth @bid can still replace a cheaper one. */
 bool dm_tip_make_room(struct dm_tip_stream *stream, sl_value_t bid)
 {
+	struct sl_estimator *cheapest;
 	struct sl_block *block;
 
 	if (dm_tip_may_hold(stream))
 		return true;
-	block = pick(&stream->estimator);
-	if (!block || sl_block_busy(block) || stream->estimator.cost >= bid)
+	cheapest = cheapest_of_user(stream);
+	block = pick(cheapest);
+	if (!block || sl_block_busy(block) || cheapest->cost >= bid)
 		return false;
 	sl_release(block);
 	return dm_tip_may_hold(stream);
@@ -195,11 +209,11 @@ void dm_tip_adopt(struct dm_tip_access *access)
 	struct dm_tip_stream *stream = access->stream;
 	struct sl_block *block = sl_lookup(&stream->tip->policy, access->block);
 
+	access->repeat = block;
 	if (!block || block->state != SL_BLOCK_VALID ||
 	    (block->holder && block->holder->ops == &dm_tip_estimator_ops) ||
 	    !dm_tip_may_hold(stream))
 		return;
-	access->repeat = true;
 	sl_track(&stream->estimator, block);
 }
 

@@ -11,9 +11,6 @@
 
 #define EPOCH_READS 16
 
-/* An access this soon after the last match continues it. */
-#define NEAR_ACCESSES 64
-
 /* Streams are looked at again after this many misses. */
 #define REVIEW_MISSES 8
 
@@ -26,7 +23,7 @@ static u64 surprise(const struct dm_tip_access *access)
 	u64 last = access->stream->place.last_number;
 	u64 distance = dm_tip_distance(access);
 
-	if (access->number > last && access->number - last <= NEAR_ACCESSES)
+	if (access->number > last && access->number - last <= DM_TIP_NEAR)
 		return min(access->number - last, distance);
 	return distance;
 }
@@ -37,7 +34,7 @@ static struct dm_tip_access *likeliest_in_stream(struct dm_tip_access *first)
 	u64 last = first->stream->place.last_number;
 	struct dm_tip_access *later;
 
-	if (first->number > last)
+	if (first->number > last || first->number == first->stream->retired + 1)
 		return first;
 	later = dm_tip_access_of(first->stream, first->block, last + 1);
 	return later && later->number == last + 1 ? later : first;
@@ -60,15 +57,14 @@ static struct dm_tip_access *likeliest(struct dm_tip *tip, sl_blocknr_t block)
 /* Reading a block again must not use up the next pass of a loop. */
 static bool is_stray(const struct dm_tip_access *access)
 {
-	return access->repeat && surprise(access) > NEAR_ACCESSES;
+	return access->repeat && surprise(access) > DM_TIP_NEAR;
 }
 
 static void consume(struct dm_tip_access *access, struct sl_request *request)
 {
 	struct dm_tip_stream *stream = access->stream;
 	sector_t end = sl_block_sector(access->block) + access->end_sectors;
-	bool undisturbed = stream->pace.active_misses == stream->tip->misses;
-	bool in_order = surprise(access) <= (undisturbed ? NEAR_ACCESSES : 1);
+	u64 leap = surprise(access);
 
 	stream->place.last_block = access->block;
 	/* The rest of the block is for the next read. */
@@ -77,7 +73,7 @@ static void consume(struct dm_tip_access *access, struct sl_request *request)
 	stream->place.last_number = access->number;
 	stream->place.last_range = access->range;
 	sl_share_earn(&stream->tip->policy, &stream->share, 1);
-	dm_tip_pace_right(access, in_order);
+	dm_tip_pace_right(access, leap);
 	dm_tip_access_retire(access, DM_TIP_READ);
 }
 

@@ -15,6 +15,7 @@
  */
 #define TRUST_IN_ORDER 64
 #define TRUST_OUT_OF_ORDER 16
+#define TRUST_AMID_MISSES 4
 #define TRUST_WRONG 32
 
 /* Skips are noticed late; the reads in between must not restore all trust. */
@@ -57,8 +58,10 @@ static u64 max_trust(const struct dm_tip_stream *stream)
 
 void dm_tip_pace_init(struct dm_tip_stream *stream)
 {
-	if (sl_policy_pays(&stream->tip->policy))
-		stream->pace.trust = starting_trust(stream);
+	/* Never 0, so that it can still grow on an idle disk. */
+	stream->pace.trust = sl_policy_pays(&stream->tip->policy) ?
+				     starting_trust(stream) :
+				     1;
 }
 
 void dm_tip_pace_active(struct dm_tip_stream *stream, u64 now_ns)
@@ -90,11 +93,21 @@ void dm_tip_pace_read(struct dm_tip_stream *stream,
 	dm_tip_pace_active(stream, now_ns);
 }
 
-void dm_tip_pace_right(struct dm_tip_access *access, bool in_order)
+/* Leaps between unhinted misses are what mostly wrong hints look like. */
+static u32 trust_for(const struct dm_tip_stream *stream, u64 leap)
+{
+	if (leap == 1)
+		return TRUST_IN_ORDER;
+	if (stream->pace.active_misses != stream->tip->misses)
+		return TRUST_AMID_MISSES;
+	return leap <= DM_TIP_NEAR ? TRUST_IN_ORDER : TRUST_OUT_OF_ORDER;
+}
+
+/* @access was read, @leap accesses after the one before. */
+void dm_tip_pace_right(struct dm_tip_access *access, u64 leap)
 {
 	struct dm_tip_pace *pace = &access->stream->pace;
-	u64 gain = dm_tip_weight(access) *
-		   (in_order ? TRUST_IN_ORDER : TRUST_OUT_OF_ORDER);
+	u64 gain = dm_tip_weight(access) * trust_for(access->stream, leap);
 	u64 repaid = min(gain, pace->debt);
 
 	pace->debt -= repaid;

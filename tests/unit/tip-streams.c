@@ -173,6 +173,7 @@ static void a_loop_beyond_the_cache_mostly_hits(void **state)
 	load("cache_mb:8");
 	for (pass = 0; pass < 10; pass++)
 		hint(0, blocks + 1);
+	sim_sleep(sim, PAUSE_NS);
 	for (pass = 0; pass < 10; pass++)
 		for (block = 0; block < blocks; block += 16)
 			read_blocks(block, 17);
@@ -260,6 +261,27 @@ static void wrong_hints_stop_being_fetched(void **state)
 	assert_in_range(status("prefetched"), 1, 64);
 }
 
+static void mostly_wrong_hints_do_not_win_back_trust(void **state)
+{
+	u32 i;
+
+	load("");
+	for (i = 0; i < 2000; i++)
+		hint(scattered(i % 10 ? 5000 + i : i), 1);
+	read_scattered(0, 2000);
+	assert_in_range(status("prefetched"), 1, 400);
+}
+
+static void reading_again_keeps_the_next_hint(void **state)
+{
+	load("");
+	hint(0, 200);
+	hint(0, 200);
+	read_blocks(0, 8);
+	read_blocks(0, 8);
+	assert_int_equal(status("tip_matched"), 8);
+}
+
 static void an_idle_disk_fetches_everything(void **state)
 {
 	load("");
@@ -290,12 +312,13 @@ static void a_bad_block_is_not_fetched_for_ever(void **state)
 
 	load("");
 	sim_intercept(sim, fail_all, &commands);
+	hint(7, 1);
 	for (i = 0; i < 20; i++) {
-		hint(7, 1);
+		dm_tip_client_cancel(&client, 0);
 		sim_sleep(sim, PAUSE_NS);
 	}
 	sim_intercept(sim, NULL, NULL);
-	assert_in_range(commands, 1, 6);
+	assert_int_equal(commands, 3);
 }
 
 static void a_user_is_capped_and_others_are_not(void **state)
@@ -349,6 +372,8 @@ int main(void)
 		TEST(a_reader_is_found_beyond_the_lookahead),
 		TEST(another_order_loses_no_hints),
 		TEST(wrong_hints_stop_being_fetched),
+		TEST(mostly_wrong_hints_do_not_win_back_trust),
+		TEST(reading_again_keeps_the_next_hint),
 		TEST(an_idle_disk_fetches_everything),
 		TEST(an_idle_stream_expires),
 		TEST(a_bad_block_is_not_fetched_for_ever),
