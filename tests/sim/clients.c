@@ -57,7 +57,7 @@ static struct extent next_in_stream(struct rig *rig)
 	struct extent extent;
 
 	if (!stream->sectors || rig_one_in(rig, 150))
-		*stream = clients_extent(rig, 7);
+		*stream = clients_extent(rig, 6);
 	extent = fit(rig, stream->index, stream->sectors);
 	stream->index = extent.index + extent.sectors;
 	return extent;
@@ -231,7 +231,7 @@ void clients_change_run(struct rig *rig, u32 odds)
 
 	for (i = 0; i < RUN_EXTENTS; i++)
 		if (rig_one_in(rig, odds))
-			rig->clients.run[i] = clients_extent(rig, 6);
+			rig->clients.run[i] = clients_extent(rig, 5);
 }
 
 void clients_start(struct rig *rig)

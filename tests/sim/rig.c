@@ -26,7 +26,7 @@ static char replay[200];
 const char *__asan_default_options(void);
 const char *__asan_default_options(void)
 {
-	return "handle_abort=1:malloc_context_size=2:quarantine_size_mb=32:allocator_release_to_os_interval_ms=-1";
+	return "handle_abort=1:malloc_context_size=2:quarantine_size_mb=4:allocator_release_to_os_interval_ms=-1";
 }
 
 static void print_replay(void)

@@ -59,7 +59,7 @@ static void draw_table(struct soak *soak)
 		 rig_one_in(rig, 4) ? "" : "step ",
 		 rig_one_in(rig, 4) ? "" : "tip ",
 		 rig_one_in(rig, 4) && !rig->trust_copies ? "" : "alis:area ",
-		 rig_one_in(rig, 4) ? "" : "backoff:0 ", rig_magnitude(rig, 5));
+		 rig_one_in(rig, 4) ? "" : "backoff:0 ", rig_magnitude(rig, 3));
 }
 
 static u32 draw_odds(struct rig *rig, u32 chance, u32 least, u32 bits)
@@ -81,7 +81,7 @@ static void change_mood(struct soak *soak)
 	if (rig->mode->paged && rig_one_in(rig, 2))
 		clients->depth = rig_magnitude(rig, 1);
 	clients->think_bits = 16 + rig_below(rig, 13);
-	clients->size_bits = rig_one_in(rig, 16) ? 11 : 4 + rig_below(rig, 4);
+	clients->size_bits = rig_one_in(rig, 40) ? 11 : 3 + rig_below(rig, 4);
 	rig->mischief.odds = (struct odds){
 		.delay = draw_odds(rig, 2, 2, 5),
 		.error[SL_ORIGIN] = draw_odds(rig, 6, 8, 7),
@@ -223,7 +223,7 @@ static void checkpoint(struct soak *soak)
 static void resize(struct soak *soak)
 {
 	sim_message(soak->rig.sim, "set cache_mb %llu",
-		    rig_magnitude(&soak->rig, 5));
+		    rig_magnitude(&soak->rig, 3));
 }
 
 static void drop_cache(struct soak *soak)
@@ -231,6 +231,27 @@ static void drop_cache(struct soak *soak)
 	if (sim_message(soak->rig.sim, "drop_cache"))
 		rig_fail(&soak->rig, "drop_cache: %s",
 			 sim_reason(soak->rig.sim));
+}
+
+/* Slow writes go round an empty cache, and prefetches then overtake them. */
+static void stand_aside(struct soak *soak)
+{
+	struct rig *rig = &soak->rig;
+	struct clients *clients = &rig->clients;
+
+	clients_stop(rig);
+	drop_cache(soak);
+	rig->mischief.odds = (struct odds){ .delay = 1, .bypass = 1 };
+	memset(clients->weights, 0, sizeof(clients->weights));
+	clients->weights[WRITE_AHEAD] = 1;
+	clients->think_bits = 16;
+	clients->depth = MAX_CLIENTS;
+	clients_run(rig, 2 * MAX_CLIENTS);
+	rig->mischief.odds.delay = 0;
+	clients->weights[WRITE_AHEAD] = 0;
+	clients->weights[READ_STREAM] = 1;
+	clients_run(rig, 100);
+	change_mood(soak);
 }
 
 static void shrink(struct soak *soak)
@@ -300,11 +321,11 @@ static const struct event {
 	void (*happen)(struct soak *soak);
 	u32 weight;
 } events[] = {
-	EVENT(hint, 100),     EVENT(change_mood, 50), EVENT(reorganize, 15),
+	EVENT(hint, 100),     EVENT(change_mood, 50), EVENT(reorganize, 10),
 	EVENT(shrink, 10),    EVENT(retune, 8),	      EVENT(idle, 8),
 	EVENT(move_on, 6),    EVENT(drop_cache, 6),   EVENT(suspend, 5),
-	EVENT(checkpoint, 4), EVENT(resize, 3),	      EVENT(crash, 3),
-	EVENT(reload, 3),     EVENT(detach, 2),
+	EVENT(checkpoint, 4), EVENT(resize, 3),	      EVENT(stand_aside, 4),
+	EVENT(crash, 3),      EVENT(reload, 3),	      EVENT(detach, 2),
 };
 
 static void draw_event(struct soak *soak)

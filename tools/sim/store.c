@@ -149,7 +149,7 @@ static void write_page(struct sim_store *store, sector_t sector, u32 sectors,
 		if (sectors < SL_BLOCK_SECTORS)
 			read_unwritten(store, sl_block_sector(page->number),
 				       SL_BLOCK_SECTORS, page->bytes);
-		if (++store->nr_pages > BIT(store->bucket_bits))
+		if (++store->nr_pages > BIT(store->bucket_bits) / 4)
 			rehash(store, store->bucket_bits + 2);
 	}
 	memcpy(page_bytes(page, sector), data, sim_bytes(sectors));
