@@ -151,11 +151,13 @@ static bool should_yield(const struct sl_engine *engine, enum sl_lane_id lane,
 
 /*
  * Readers that wait for a prefetch are demand too.  If the other demand never
- * pauses, the two take turns of yield_ms.
+ * pauses, the two take turns of yield_ms, though demand's lasts until all that
+ * it began with is done.
  */
 static bool may_prefetch(struct sl_engine *engine, enum sl_lane_id lane,
 			 u64 now_ns)
 {
+	const struct sl_flight *demand = &engine->queue.flights[SL_IO_DEMAND];
 	u64 *since_ns = &engine->queue.pace.yielding_since_ns;
 	u64 turn_ns = yield_ns(engine);
 
@@ -167,10 +169,15 @@ static bool may_prefetch(struct sl_engine *engine, enum sl_lane_id lane,
 		*since_ns = SL_NEVER;
 		return false;
 	}
-	if (*since_ns == SL_NEVER || now_ns - *since_ns >= 2 * turn_ns)
+	if (*since_ns == SL_NEVER)
 		*since_ns = now_ns;
-	if (now_ns - *since_ns < turn_ns)
-		return hold_until(engine, *since_ns + turn_ns);
+	if (*since_ns <= now_ns) {
+		if (now_ns - *since_ns < turn_ns)
+			return hold_until(engine, *since_ns + turn_ns);
+		if (oldest_age_ns(demand, now_ns) >= now_ns - *since_ns)
+			return false;
+		*since_ns = now_ns + turn_ns;
+	}
 	return has_room(engine, lane, now_ns);
 }
 

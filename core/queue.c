@@ -19,6 +19,7 @@ static u64 sweep_for(const struct sl_queue *queue, enum sl_lane_id lane,
 		     u64 position, struct sl_turn *turn, u64 now_ns)
 {
 	u64 sweep = sl_lane_sweep_for(&queue->lanes[lane], position, now_ns);
+	u64 now_serving = queue->lanes[lane].sweep;
 
 	if (lane == SL_LANE_SORTED)
 		return sweep;
@@ -26,7 +27,8 @@ static u64 sweep_for(const struct sl_queue *queue, enum sl_lane_id lane,
 	if (lane != SL_LANE_TURNS)
 		return 0;
 	if (!turn->begun) {
-		turn->sweep = max(sweep, turn->sweep + 1);
+		turn->sweep = turn->sweep >= now_serving ? now_serving + 1 :
+							   sweep;
 		turn->begun = true;
 	}
 	return turn->sweep;
@@ -51,12 +53,17 @@ void sl_queue_remove(struct sl_engine *engine, struct sl_block *block)
 	engine->queue.nr_queued--;
 }
 
-/* The blocks that follow on the disk cost no further seek, so they go too. */
+/*
+ * In the sorted lane, the blocks that follow on the disk cost no further seek
+ * and go too.  A window's reader waits for its turn, but a stranger need not.
+ */
 void sl_queue_promote(struct sl_engine *engine, struct sl_block *block)
 {
 	u32 left = sl_slice_sectors(engine) / SL_BLOCK_SECTORS;
 
-	if (block->lane != SL_LANE_SORTED)
+	if (block->lane == SL_LANE_TURNS && block->recency != SL_RECENCY_HINTED)
+		left = 1;
+	else if (block->lane != SL_LANE_SORTED)
 		return;
 	while (block && left--) {
 		u64 position = block->queued.position;

@@ -75,10 +75,13 @@ static bool is_near(const struct step_context *context,
 {
 	u64 span = max(context->high, sl_request_end(request)) -
 		   min(context->low, request->sector);
+	/* A deep queue's requests are all of one size. */
+	u32 reach = request->sectors == context->lengths[0] ?
+			    step_reorder_sectors(context) :
+			    REORDER_SECTORS;
 
 	return context->pattern != STEP_STRIDED &&
-	       magnitude(request->sector - context->cursor) <=
-		       step_reorder_sectors(context) &&
+	       step_distance(request->sector, context->cursor) <= reach &&
 	       span <= (context->read_sectors + request->sectors) * sparseness;
 }
 
@@ -187,6 +190,10 @@ static u64 extend(struct step_context *context,
 	sector_t high = max(context->high, sl_request_end(request));
 	u64 down = context->low - low, up = high - context->high;
 
+	if (!up && context->pattern == STEP_FORWARD)
+		context->disorder_sectors = max_t(u64,
+						  context->disorder_sectors,
+						  high - request->sector);
 	context->low = low;
 	context->high = high;
 	context->read_sectors = min(context->read_sectors + request->sectors,

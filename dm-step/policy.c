@@ -36,17 +36,17 @@ static void note_timing(struct step_context *context,
 }
 
 /* A hit is charged the seek that it avoided, or success would end prefetch. */
-static void note_seek(struct step *step, struct step_context *context,
-		      const struct sl_request *request)
+static u32 seek_cost_ns(struct step *step, const struct step_context *context,
+			const struct sl_request *request)
 {
-	u32 cost_ns = request->rivalled ?
-			      step->policy.disk->seek_ns :
-			      sl_jump_ns(&step->policy, step->last_end,
-					 request->sector);
-
-	/* Every run begins with a seek, so that one shows no thrashing. */
-	context->intensity_ns = step_intensity(context->intensity_ns,
-					       context->nr_reads - 1, cost_ns);
+	if (request->rivalled)
+		return step->policy.disk->seek_ns;
+	/* The drive puts one reader's own queue back in order. */
+	if (context->pattern == STEP_FORWARD &&
+	    step_distance(step->last_end, request->sector) <=
+		    step_reorder_sectors(context))
+		return 0;
+	return sl_jump_ns(&step->policy, step->last_end, request->sector);
 }
 
 /* A read counts against its stream only if it was fetched and then lost. */
@@ -96,7 +96,10 @@ static void follow(struct step *step, struct step_context *context,
 {
 	sl_share_earn(&step->policy, &step->share,
 		      sl_block_after(request->sectors));
-	note_seek(step, context, request);
+	/* Every run begins with a seek, so that one shows no thrashing. */
+	context->intensity_ns =
+		step_intensity(context->intensity_ns, context->nr_reads - 1,
+			       seek_cost_ns(step, context, request));
 	note_outcome(step, context, request);
 	release_skipped(context);
 	step_window_consider(step, context, request, now_ns);

@@ -93,7 +93,8 @@ u64 step_runs_limit(const struct step_runs *runs, u64 sectors, u64 seek,
 		if (!runs->ended[i])
 			continue;
 		ended += runs->ended[i];
-		chance -= div_u64(chance * runs->ended[i], runs->ended[i] + runs->passed[i]);
+		chance -= div_u64(chance * runs->ended[i],
+				  runs->ended[i] + runs->passed[i]);
 		if (ended >= MIN_ENDED &&
 		    chance * (request + seek) < request << CERTAIN_SHIFT)
 			return top_of(i) - min(top_of(i), sectors);

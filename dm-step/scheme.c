@@ -85,12 +85,15 @@ static u64 undisturbed_sectors(const struct step *step,
 	u32 members = step->policy.setup->members;
 	u64 mean = min(step_runs_mean(&step->runs, context->run_sectors),
 		       context->run_sectors);
+	u64 sectors;
 
 	if (step->policy.disk->sectors_per_ms >
 	    SOLID_STATE_SECTORS_PER_MS * members)
 		return 0;
-	return min(confident_sectors(step, context),
-		   mean * members / UNDISTURBED_DIVISOR);
+	sectors = min(confident_sectors(step, context),
+		      mean * members / UNDISTURBED_DIVISOR);
+	/* A window shorter than the reader's queue only splits that in two. */
+	return sectors >= 2ULL * context->disorder_sectors ? sectors : 0;
 }
 
 static u64 thrashing_aware_sectors(const struct step *step,

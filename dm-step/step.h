@@ -61,6 +61,7 @@ enum step_curve {
  * @stride: from one read's start to the next; a guess unless STEP_STRIDED
  * @pitch_sectors: what one stride counts for in the lengths below
  * @read_sectors: how much was really read of @low to @high
+ * @disorder_sectors: how far behind a forward cursor reads have arrived
  * @descents: reads in a row that went downward
  * @serial: the policy's when it last matched
  *
@@ -95,6 +96,7 @@ struct step_context {
 	s64 stride;
 	u32 pitch_sectors;
 	u64 read_sectors;
+	u32 disorder_sectors;
 	u32 descents;
 	u32 serial;
 
@@ -157,6 +159,11 @@ struct step {
 };
 
 extern struct sl_policy_type step_policy;
+
+static inline u64 step_distance(sector_t a, sector_t b)
+{
+	return max(a, b) - min(a, b);
+}
 
 /* What the disk could read in the time of one seek. */
 static inline u64 step_seek_sectors(const struct step *step)
