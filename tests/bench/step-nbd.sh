@@ -30,13 +30,18 @@ archive() {
 	tar -C /mnt/tree -cf - archive | wc -c >/dev/null
 }
 
-# The server reads with O_DIRECT, or its page cache would hide the disk.
+serve() {
+	printf '%s\n' '[generic]' 'listenaddr = 127.0.0.1' '[disk]' \
+		"exportname = $1" 'readonly = true' >/tmp/nbd.conf
+	exec nbd-server --dont-fork -C /tmp/nbd.conf
+}
+
 measure() {
 	local server archiver
 
-	qemu-nbd --format=raw --cache=none --read-only --bind=127.0.0.1 "$1" &
+	serve "$1" &
 	server=$!
-	wait_until 60 nbd-client 127.0.0.1 -N "" /dev/nbd0 >/dev/null 2>&1
+	wait_until 20 nbd-client -N disk 127.0.0.1 /dev/nbd0
 	mount -o ro,noload /dev/nbd0 /mnt/tree
 	drop_caches
 	elapsed archive >/tmp/tar.seconds &
@@ -46,6 +51,7 @@ measure() {
 	report tar "$2" "$(</tmp/tar.seconds)" s
 	umount /mnt/tree
 	nbd-client -d /dev/nbd0
-	wait $server
+	kill $server 2>/dev/null || true
+	wait $server || true
 }
 beside measure "$(emulate "$store")"
