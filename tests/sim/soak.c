@@ -22,12 +22,16 @@ static struct {
 	u64 requests, errors, crashes, loads, passes, hits, area_reads, records;
 } totals;
 
+static u32 only_mode;
+
 static const struct mode *draw_mode(struct rig *rig)
 {
 	u32 count = 0;
 
 	while (rig_modes[count].name)
 		count++;
+	if (only_mode)
+		return &rig_modes[(only_mode - 1) % count];
 	return &rig_modes[rig_one_in(rig, 3) ? 0 : rig_below(rig, count)];
 }
 
@@ -369,8 +373,8 @@ static void run_seed(u32 seed, u32 requests)
 	struct soak soak = { .rig.random = seed };
 	struct rig *rig = &soak.rig;
 
-	rig_set_replay("build/sim/soak seed=%u requests=%u verbose=1", seed,
-		       requests);
+	rig_set_replay("build/sim/soak mode=%u seed=%u requests=%u verbose=1",
+		       only_mode, seed, requests);
 	draw_machine(rig);
 	rig_build(rig, ISLAND_SECTORS);
 	hinters_open(&soak.hinters);
@@ -395,6 +399,7 @@ int main(int argc, char **argv)
 {
 	u32 first = 1, seeds = 1, requests = 10000, i;
 	const struct number_option options[] = {
+		{ "mode", &only_mode, "only this write mode, from 1" },
 		{ "seed", &first, "the first seed" },
 		{ "seeds", &seeds, "how many to run" },
 		{ "requests", &requests, "for each seed, at least" },
