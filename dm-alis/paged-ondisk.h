@@ -61,6 +61,12 @@ struct paged_disk_record {
 	__le64 homes[PAGED_RECORD_BLOCKS];
 } __packed;
 
+static inline bool paged_may_have_log(const struct alis_geometry *geometry)
+{
+	return geometry->flags & ALIS_HIDDEN_ORIGIN &&
+	       geometry->regions[ALIS_PAGED].nr_slots > PAGED_CHECKPOINTS;
+}
+
 /*
  * Picks the one that counts from the PAGED_CHECKPOINTS blocks at @blocks, and
  * sets *@index.  ALIS_BLANK means that no log was ever opened.

@@ -27,12 +27,6 @@ const struct alis_region *paged_region(const struct alis *alis)
 	return &alis->super.geometry.regions[ALIS_PAGED];
 }
 
-static bool may_have_log(const struct alis *alis)
-{
-	return alis->super.geometry.flags & ALIS_HIDDEN_ORIGIN &&
-	       paged_region(alis)->nr_slots > PAGED_CHECKPOINTS;
-}
-
 /* The log ends with a whole track, and begins after part of one. */
 static u32 log_slots(const struct alis *alis)
 {
@@ -258,7 +252,7 @@ int paged_resume(struct alis *alis)
 	paged->head.base =
 		sl_block_sector(paged_region(alis)->first + PAGED_CHECKPOINTS);
 	paged->head.origin_sectors = alis->policy.setup->sectors;
-	if (may_have_log(alis))
+	if (paged_may_have_log(&alis->super.geometry))
 		error = paged_log_recover(alis, log_slots(alis));
 	if (!error && wanted(alis))
 		error = allocate(alis);

@@ -77,6 +77,7 @@ void area_describe(const struct area_image *image, struct json_object *object)
 		   geometry->regions[ALIS_PAGED].nr_slots);
 	describe_copies(&sections[ALIS_SECTION_COPIES], object);
 	add_number(object, "owners", le32_to_cpu(commit->nr_owners));
+	add_flag(object, "eager_log_open", image->log_open);
 	add_number(object, "units", sections[ALIS_SECTION_UNITS].count);
 	add_number(object, "vertices", sections[ALIS_SECTION_VERTICES].count);
 	add_number(object, "edges", sections[ALIS_SECTION_EDGES].count);

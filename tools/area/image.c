@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <unistd.h>
 
+#include "dm-alis/paged-ondisk.h"
 #include "image.h"
 #include "io.h"
 #include "seekless/command.h"
@@ -116,6 +117,34 @@ static int read_super(struct area_image *image)
 		image->path, finding == ALIS_BLANK ? "blank" : "unrecognised");
 }
 
+static const char *read_checkpoints(struct area_image *image)
+{
+	const struct alis_geometry *geometry = &image->super.geometry;
+	const struct alis_region *region = &geometry->regions[ALIS_PAGED];
+	u8 blocks[PAGED_CHECKPOINTS][SL_BLOCK_BYTES];
+	const struct paged_disk_checkpoint *checkpoint;
+	u32 index;
+
+	if (!paged_may_have_log(geometry))
+		return NULL;
+	if (area_read(image->fd,
+		      image->span.start + sl_block_sector(region->first),
+		      blocks, sizeof(blocks)))
+		return "cannot be read";
+	switch (paged_pick_checkpoint(blocks, region, &index)) {
+	case ALIS_SOUND:
+		checkpoint = (const void *)blocks[index];
+		image->log_open = checkpoint->log_blocks;
+		return NULL;
+	case ALIS_BLANK:
+		return NULL;
+	case ALIS_NEWER:
+		return "are from a newer version of Seekless";
+	default:
+		return "are damaged; attach once with alis_eager_salvage=1";
+	}
+}
+
 int area_image_open(struct area_image *image, const char *path, int flags)
 {
 	uint64_t sectors;
@@ -133,6 +162,7 @@ int area_image_open(struct area_image *image, const char *path, int flags)
 		return status;
 	}
 	image->snapshot_fault = read_snapshot(image);
+	image->log_fault = read_checkpoints(image);
 	for (i = 0; i < ARRAY_SIZE(image->owners_faults); i++)
 		image->owners_faults[i] = read_owners(image, i);
 	return EXIT_OK;

@@ -19,6 +19,8 @@ struct area_table {
  * @span: where the area lies in @fd
  * @snapshot_fault: why @sections are empty, or NULL
  * @owners_faults: why each of the two tables is of no use, or NULL
+ * @log_open: the log of eager writes may hold the only copy of some data
+ * @log_fault: why that cannot be told, or NULL
  */
 struct area_image {
 	const char *path;
@@ -32,6 +34,8 @@ struct area_image {
 	const char *snapshot_fault;
 	struct area_table owners;
 	const char *owners_faults[2];
+	bool log_open;
+	const char *log_fault;
 	void *buffers[3];
 };
 

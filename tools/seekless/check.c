@@ -78,6 +78,10 @@ static void check_metadata(const struct area_image *image,
 			format_text(
 				"the snapshot %s; the next attach starts learning anew",
 				image->snapshot_fault));
+	if (image->log_fault)
+		add_problem(problems,
+			    format_text("the checkpoints of eager writes %s",
+					image->log_fault));
 	for (i = 0; i < ARRAY_SIZE(image->owners_faults); i++)
 		if (image->owners_faults[i])
 			add_problem(
@@ -131,7 +135,7 @@ static void print_findings(const struct area_image *image,
 	size_t i;
 
 	area_print_facts(facts, false);
-	if (image->owners.count)
+	if (image->owners.count || image->log_open)
 		puts("note: the origin is incomplete until it has been attached with this area");
 	for (i = 0; i < json_object_array_length(problems); i++)
 		printf("problem: %s\n",
