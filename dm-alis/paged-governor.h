@@ -31,10 +31,9 @@ void paged_governor_start(struct paged_governor *governor, u32 turn_ns);
 static inline enum paged_obstacle paged_obstacle(
 	const struct paged_governor *governor)
 {
-	return governor->barred		    ?:
-		       governor->resting    ?:
-		       governor->deep_queue ? PAGED_DEEP_QUEUE :
-					      PAGED_NONE;
+	if (governor->barred || governor->resting)
+		return governor->barred ?: governor->resting;
+	return governor->deep_queue ? PAGED_DEEP_QUEUE : PAGED_NONE;
 }
 
 /* A word for the status, and a sentence for the log. */

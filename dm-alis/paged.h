@@ -2,7 +2,7 @@
 /*
  * Cuts rotational delay by predicting the head; see Documentation/paged.rst.
  *
- * paged.c has the operations that the rest of dm-alis calls.  From there:
+ * paged.c and paged-resume.c have what the rest of dm-alis calls.  From there:
  *
  *   geometry    paged-survey.c
  *   the head    paged-head.c -> paged-clock.c, paged-reach.c
@@ -100,6 +100,7 @@ bool paged_replicate(struct alis *alis, bool first);
 /* For the other files of this part.  The first two need the lock. */
 bool paged_alone(const struct alis *alis);
 void paged_bar(struct alis *alis, enum paged_obstacle obstacle);
+bool paged_wanted(const struct alis *alis);
 const struct alis_region *paged_region(const struct alis *alis);
 
 /* Surveys the track if it is the next; NULL if there is none.  Sleeps. */
