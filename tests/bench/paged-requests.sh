@@ -34,8 +34,9 @@ on_whole_disk() {
 	measure "whole disk, writes" "$1" "$2" $ALL_PAGES 100 "$3"
 }
 
+# The cleaner starts after a pause.
 empty_log() {
-	[[ $1 == "$disk" ]] || seekless checkpoint "$1" >/dev/null
+	[[ $1 == "$disk" ]] || sleep 12
 }
 
 seed=0
