@@ -2,6 +2,8 @@
 #
 # Seekless as it is installed.  Only test-install is quick enough for "make test".
 
+QUICK_TESTS += test-install
+
 .PHONY: test-install test-dkms test-system bench-boot system-deps
 
 test-install:

@@ -91,25 +91,26 @@ make_image() {
 		-E "assume_storage_prezeroed=1${3:+,$3}" "$1" "$2"
 }
 
+COMMAND_LINE=(console=ttyS0 panic=-1 mitigations=off nokaslr norandmaps
+	cryptomgr.notests tsc=reliable no_timer_check
+	systemd.default_timeout_start_sec=900)
+
 # boot <script in guest/> <kernel arguments> <QEMU argument>...
 boot() {
-	local console=$BUILD/system-console.log
+	local console=$BUILD/console-${0##*/}.log
 
 	cp "$SYSTEM/guest/$1.sh" "$work/job/script"
 	cp "$SYSTEM/guest/helpers.sh" "$work/job"
 	rm -f "$work/job/passed"
-	(
-		take_slot
-		choose_machine
-		timeout --foreground "${TIMEOUT:-7200}" qemu-system-x86_64 \
-			"${machine[@]}" -nodefaults -display none -no-reboot \
-			-kernel "$root/boot/vmlinuz-$release" \
-			-initrd "$work/job/initrd.img" \
-			-append "console=ttyS0 panic=-1 mitigations=off nokaslr norandmaps cryptomgr.notests systemd.default_timeout_start_sec=900 $2" \
-			-serial "file:$console" -serial stdio \
-			-virtfs "local,security_model=none,mount_tag=job,path=${work//,/,,}/job" \
-			"${@:3}" </dev/null
-	)
+	# The slot is kept from the first boot to the last.
+	[[ -v machine ]] || take_slot
+	choose_machine
+	timeout --foreground "${TIMEOUT:-7200}" qemu-system-x86_64 \
+		"${machine[@]}" -nodefaults -display none -no-reboot \
+		-kernel "$root/boot/vmlinuz-$release" -initrd "$work/job/initrd.img" \
+		-append "${COMMAND_LINE[*]} $2" -serial "file:$console" -serial stdio \
+		-virtfs "local,security_model=none,mount_tag=job,path=${work//,/,,}/job" \
+		"${@:3}" </dev/null
 	[[ -e $work/job/passed ]] || die "$1 failed; see $console"
 	echo "PASS $1"
 }

@@ -101,6 +101,7 @@ static void a_faulty_line_costs_only_itself(void **state)
 		"b",
 		"b sdb",
 		"b UUID=",
+		"b LABEL=caf\xe9",
 		"b/c /dev/b",
 		"a /dev/b",
 		"b /dev/a",

@@ -27,24 +27,39 @@ void mapper_error_watch(void)
 		lseek(log_fd, 0, SEEK_END);
 }
 
-/* The first complaint names the cause; later ones only follow from it. */
-static void read_first_complaint(void)
+/* Returns the next error that the device mapper has logged, or NULL. */
+static char *next_complaint(char record[LOG_RECORD_BYTES])
 {
-	char record[LOG_RECORD_BYTES];
 	ssize_t bytes;
 
-	while ((bytes = read(log_fd, record, sizeof(record) - 1)) > 0) {
-		const char *text;
+	while ((bytes = read(log_fd, record, LOG_RECORD_BYTES - 1)) > 0) {
+		char *text;
 
 		record[bytes] = '\0';
+		record[strcspn(record, "\n")] = '\0';
 		text = strstr(record, LOG_PREFIX);
 		/* A record begins with its level, and 3 is KERN_ERR. */
-		if (text && !strncmp(record, "3,", 2)) {
-			text += strlen(LOG_PREFIX);
-			snprintf(reason, sizeof(reason), "%.*s",
-				 (int)strcspn(text, "\n"), text);
-			return;
-		}
+		if (text && !strncmp(record, "3,", 2))
+			return text + strlen(LOG_PREFIX);
+	}
+	return NULL;
+}
+
+/* The target's own lines name the cause; the others only follow from it. */
+static void read_complaints(void)
+{
+	char record[LOG_RECORD_BYTES];
+	const char *text;
+	size_t used = 0;
+
+	while (used < sizeof(reason) && (text = next_complaint(record))) {
+		int prefix_bytes = 0;
+
+		sscanf(text, SEEKLESS_TARGET ": %*u:%*u: %n", &prefix_bytes);
+		if (prefix_bytes || !used)
+			used += snprintf(reason + used, sizeof(reason) - used,
+					 "%s%s", used ? ": " : "",
+					 text + prefix_bytes);
 	}
 }
 
@@ -55,7 +70,7 @@ int mapper_error_note(int error)
 	snprintf(reason, sizeof(reason), "%s",
 		 error == -EACCES ? "only root may use the device mapper" :
 				    strerror(-error));
-	read_first_complaint();
+	read_complaints();
 	return error;
 }
 
