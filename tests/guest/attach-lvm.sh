@@ -38,4 +38,3 @@ cmp -n 1M /tmp/data $volume
 
 lvm lvchange -an vg/data
 nothing_hidden
-lvm lvs vg

@@ -68,7 +68,6 @@ eventually has vg0-film ' seekless '
 comes_back lvrename -qq vg0 film media
 lvchange -an vg0/media
 [[ $(dmsetup ls) != *vg0-media* ]]
-lvs
 comes_back lvchange -ay vg0/media vg0/copies
 mount /srv/media
 
