@@ -1,0 +1,6 @@
+# SPDX-License-Identifier: GPL-2.0
+
+.PHONY: demo
+demo:
+	@tests/lab/deps build lab
+	@tests/demo/run
