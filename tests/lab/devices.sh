@@ -41,8 +41,8 @@ scsi_disk() {
 
 # dm_device <name> <table>
 dm_device() {
-	dmsetup create ${DEVICE:+--readonly} "$1" <<<"$2" >&2
-	echo "/dev/mapper/$1"
+	dmsetup create ${DEVICE:+--readonly} "$1" <<<"$2" >&2 &&
+		echo "/dev/mapper/$1"
 }
 
 # Prints a device-mapper name that is not in use.

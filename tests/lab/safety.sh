@@ -43,9 +43,10 @@ grows() {
 }
 
 # read_hot <device> [<option>]...: the hot blocks, and not from the RAM cache.
+# With $HOT_FILE they are those of that file, which lies on the device.
 read_hot() {
 	message "$1" drop_cache
-	check "$@" heat=1
+	check "${HOT_FILE:-$1}" "${@:2}" heat=1
 }
 
 # train <device> [<option>]...: afterwards, the area serves the hot blocks.
