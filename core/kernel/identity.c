@@ -43,7 +43,9 @@ static u32 disk_id(struct gendisk *disk)
 
 u32 seekless_device_id(struct block_device *bdev)
 {
-	return mapper_id(bdev)		  ?:
-		       partition_id(bdev) ?:
-		       disk_id(bdev->bd_disk) ^ (u32)get_start_sect(bdev);
+	u32 id = mapper_id(bdev);
+
+	if (!id)
+		id = partition_id(bdev);
+	return id ? id : disk_id(bdev->bd_disk) ^ (u32)get_start_sect(bdev);
 }

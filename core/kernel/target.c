@@ -120,10 +120,12 @@ static void describe(struct dm_target *ti, struct bio *bio,
 /* Each CPU shows the engine one request a tick, so that it sees a change. */
 static bool bypasses(struct seekless *sl, const struct sl_request *request)
 {
+	unsigned long tick = jiffies;
+
 	if (!sl_engine_may_bypass(sl->host.engine, request))
 		return false;
-	if (this_cpu_read(sl->cpus->sampled_jiffies) != jiffies) {
-		this_cpu_write(sl->cpus->sampled_jiffies, jiffies);
+	if (this_cpu_read(sl->cpus->sampled_jiffies) != tick) {
+		this_cpu_write(sl->cpus->sampled_jiffies, tick);
 		return false;
 	}
 	if (request->op == SL_READ)
