@@ -53,7 +53,7 @@ check_promise() {
 # Removes the disk and all that lies on it.
 remove_disk() {
 	dmsetup remove_all
-	refused test -e $DISK
+	[[ ! -e $DISK ]] || wait_until 60 remove_top_devices
 }
 
 # cut_power <first unflushed entry> <entry> [<seed>]
