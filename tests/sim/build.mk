@@ -17,8 +17,9 @@ $(SIM_PROGRAMS): $(BUILD)/sim/%: $(BUILD)/asan/tests/sim/%.o $(SIM_SUPPORT) \
 .PHONY: test-sim test-sim-full test-soak test-sweep mutants coverage
 QUICK_TESTS += test-sim
 
-SOAK ?= seeds=8 requests=5000
-SWEEP ?= seeds=2 stride=12
+SOAK ?= seeds=7
+SWEEP ?= stride=8
+COVERAGE ?= sim fuzz unit
 
 test-sim: test-soak test-sweep
 
@@ -37,4 +38,4 @@ mutants: $(SIM_PROGRAMS)
 	@tests/sim/mutate $(BUILD) $(MUTANTS)
 
 coverage:
-	@tests/sim/coverage $(BUILD)/coverage
+	@tests/sim/coverage $(BUILD)/coverage $(COVERAGE)

@@ -65,3 +65,21 @@ void hinters_act(struct hinters *hinters, struct rig *rig)
 		hint(hinters, which, rig);
 	}
 }
+
+void hinters_chase_requests(struct hinters *hinters, struct rig *rig)
+{
+	u32 i;
+
+	for (i = 0; i < MAX_CLIENTS; i++) {
+		const struct client *client = &rig->clients.all[i];
+		const struct dm_tip_extent extent = {
+			.sector = client->request.sector,
+			.sectors = client->request.sectors,
+			.range = hinters->ranges[0]++,
+		};
+
+		if (client->busy)
+			dm_tip_client_hint(&hinters->clients[0], 0, &extent, 1,
+					   0);
+	}
+}

@@ -20,4 +20,7 @@ void hinters_close(struct hinters *hinters);
 /* One of them hints, cancels or starts anew. */
 void hinters_act(struct hinters *hinters, struct rig *rig);
 
+/* Hints whatever the clients are in the middle of. */
+void hinters_chase_requests(struct hinters *hinters, struct rig *rig);
+
 #endif

@@ -113,6 +113,7 @@ static void intercept(struct sim *sim, struct sim_command *command,
 		      void *context)
 {
 	static const char *const kinds[] = { "piece", "fetch", "transfer" };
+	static const char letters[] = "RWEF";
 	struct rig *rig = context;
 	struct mischief *mischief = &rig->mischief;
 
@@ -131,8 +132,8 @@ static void intercept(struct sim *sim, struct sim_command *command,
 		fail_command(rig, command);
 	rig_tell(rig, "  %s %c %s %llu+%u%s, delay %llu, linger %llu, error %d",
 		 command->io ? kinds[command->io->kind] : "passed",
-		 "RWEF"[command->op],
-		 command -> place.device == SL_AREA ? "area" : "origin",
+		 letters[command->op],
+		 command->place.device == SL_AREA ? "area" : "origin",
 		 command->place.sector, command->sectors,
 		 command->fua ? " fua" : "", command->delay_ns,
 		 command->linger_ns, command->error);

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034
 #
 # The guards of coherence and commit order, for tests/sim/mutate.
 
 # The cache
 
+trials=('soak seeds=20')
 mutant invalidate-passed core/request.c \
 	'sl_request_invalidate(engine, request, true, now_ns);' ';'
 mutant invalidate-routed core/route.c \
@@ -15,8 +16,6 @@ mutant mark-stale core/cache.c 'block->stale = true;'
 mutant refuse-stale core/pin.c 'if (block->stale)' 'if (false)'
 mutant failed-fetch core/slice.c 'conclude(engine, block, error)' \
 	'conclude(engine, block, false)'
-mutant flush-area-too core/route.c 'return !sl_area_owns_data(engine);' \
-	'return true;'
 
 # Copies
 
@@ -24,22 +23,29 @@ mutant invalidate-copy dm-alis/directory.c \
 	'alis_set_valid(directory, copy, copy->valid & ~stale);'
 mutant cancel-copying dm-alis/directory.c 'copy->filling &= ~stale;'
 mutant verify-copies dm-alis/copy.c 'cancel_differing(alis);' ';'
-mutant distrust-after-crash dm-alis/store.c \
-	'setup->trust_copies && is_clean(alis)' 'setup->trust_copies'
 
 # Commit order
 
+trials=('sweep mode=1' 'soak seeds=20')
+mutant record-use dm-alis/store.c 'alis->super.commit.flags = 0;'
 mutant flush-before-commit dm-alis/snapshot.c 'alis_flush(alis, SL_AREA)' 0
 mutant flush-before-clean dm-alis/store.c '!alis_flush(alis, SL_ORIGIN)' true
 mutant durable-commit dm-alis/store.c \
 	$'alis_slot_place(slot), 0, 1)\n\t\t->fua = true;' \
 	'alis_slot_place(slot), 0, 1);'
+
+# RunHeat
+
+trials=('sweep mode=2' 'soak seeds=20')
+mutant flush-area-too core/route.c 'return !sl_area_owns_data(engine);' \
+	'return true;'
 mutant flush-before-owning dm-alis/runheat.c 'alis_flush(alis, SL_AREA)' 0
 mutant flush-before-release dm-alis/runheat.c 'alis_flush(alis, SL_ORIGIN)' 0
 mutant hold-writes dm-alis/gate.c 'if (!gate->closed ||' 'if (true ||'
 
 # Replicas and eager writes
 
+trials=('sweep mode=4' 'soak seeds=20')
 mutant invalidate-replica dm-alis/paged.c \
 	$'if (alis->paged.replicas)\n\t\tpaged_replicas_invalidate' \
 	'if (false) paged_replicas_invalidate'

@@ -247,14 +247,15 @@ static void stand_aside(struct soak *soak)
 	drop_cache(soak);
 	rig->mischief.odds = (struct odds){ .delay = 1, .bypass = 1 };
 	memset(clients->weights, 0, sizeof(clients->weights));
-	clients->weights[WRITE_AHEAD] = 1;
+	clients->weights[WRITE_ANYWHERE] = 1;
 	clients->think_bits = 16;
 	clients->depth = MAX_CLIENTS;
 	clients_run(rig, 2 * MAX_CLIENTS);
 	rig->mischief.odds.delay = 0;
-	clients->weights[WRITE_AHEAD] = 0;
-	clients->weights[READ_STREAM] = 1;
-	clients_run(rig, 100);
+	hinters_chase_requests(&soak->hinters, rig);
+	clients_stop(rig);
+	if (!rig->power_off && !rig->mischief.data_at_risk)
+		rig_check_target(rig);
 	change_mood(soak);
 }
 

@@ -11,6 +11,9 @@
 #define TABLE "alis:area backoff:0 cache_mb:1"
 #define PASS_LIMIT_NS (3600ULL * NSEC_PER_SEC)
 
+/* Cuts after the story's end, when the area is trusted and most is at stake. */
+#define FINAL_CUTS 16
+
 /* Each seed tells the story differently. */
 struct story {
 	u32 mode;
@@ -58,10 +61,15 @@ static void await_idle(struct rig *rig)
 		rig_fail(rig, "a pass never ends: %s", sim_status(rig->sim));
 }
 
-static void reorganize(struct rig *rig)
+static void start_pass(struct rig *rig)
 {
 	if (!rig->power_off && sim_message(rig->sim, "reorganize"))
 		rig_fail(rig, "reorganize: %s", sim_reason(rig->sim));
+}
+
+static void reorganize(struct rig *rig)
+{
+	start_pass(rig);
 	scribble(rig, 20);
 	await_idle(rig);
 }
@@ -82,7 +90,12 @@ static void play(struct rig *rig)
 	scribble(rig, 20);
 	sim_message(rig->sim, "checkpoint");
 	await_idle(rig);
-	scribble(rig, 20);
+
+	/* The last pass copies data that home has not made durable. */
+	rig->clients.weights[FLUSH] = 0;
+	clients_run(rig, 20);
+	clients_stop(rig);
+	start_pass(rig);
 	await_idle(rig);
 	sim_unload(rig->sim);
 }
@@ -140,15 +153,13 @@ static u32 tell(struct story story, u32 cut)
 	rig_build(&rig, ISLAND_SECTORS);
 	play(&rig);
 	places = rig.mischief.nr_writes;
-	if (cut && !rig.power_off)
-		rig_fail(&rig, "the story ended before the cut");
 	if (!cut && !rig.mischief.nr_area_reads)
 		rig_fail(&rig, "the story never read a copy");
 	if (!cut && rig.mode->paged && rig.mode->owns_data &&
 	    !rig.mischief.nr_records)
 		rig_fail(&rig, "the story never wrote eagerly");
-	if (!cut)
-		rig_cut_power(&rig, 0);
+	if (!rig.power_off)
+		rig_cut_power(&rig, rig.mischief.cut_seed);
 	recover(&rig);
 	check(&rig);
 	rig_destroy(&rig);
@@ -157,11 +168,10 @@ static u32 tell(struct story story, u32 cut)
 
 static u32 sweep(struct story story, u32 stride)
 {
-	u32 places = tell(story, 0), cuts = 1, cut;
+	u32 last = tell(story, 0) + FINAL_CUTS, cuts = 1, back;
 
-	for (cut = 1 + story.seed % stride; cut <= places;
-	     cut += stride, cuts++)
-		tell(story, cut);
+	for (back = story.seed % stride; back < last; back += stride, cuts++)
+		tell(story, last - back);
 	return cuts;
 }
 

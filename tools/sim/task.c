@@ -10,10 +10,9 @@
 
 #define STACK_BYTES (256 * 1024)
 
-#ifndef __SANITIZE_ADDRESS__
-#define __sanitizer_start_switch_fiber(save, bottom, bytes) ((void)0)
-#define __sanitizer_finish_switch_fiber(save, bottom, bytes) ((void)0)
-#endif
+/* These are null unless the address sanitizer is linked in. */
+#pragma weak __sanitizer_start_switch_fiber
+#pragma weak __sanitizer_finish_switch_fiber
 
 struct context {
 	ucontext_t registers;
@@ -35,6 +34,13 @@ struct sim_task {
 /* makecontext() cannot pass a pointer. */
 static __thread struct sim *resuming;
 
+static void arrive(struct context *here, struct context *left)
+{
+	if (__sanitizer_finish_switch_fiber)
+		__sanitizer_finish_switch_fiber(here->sanitizer, &left->stack,
+						&left->stack_bytes);
+}
+
 /* Not swapcontext(), about which the address sanitizer prints a warning. */
 static void switch_stack(struct context *from, struct context *to)
 {
@@ -44,12 +50,13 @@ static void switch_stack(struct context *from, struct context *to)
 	getcontext(&from->registers);
 	if (!back) {
 		back = true;
-		__sanitizer_start_switch_fiber(&from->sanitizer, to->stack,
-					       to->stack_bytes);
+		if (__sanitizer_start_switch_fiber)
+			__sanitizer_start_switch_fiber(&from->sanitizer,
+						       to->stack,
+						       to->stack_bytes);
 		setcontext(&to->registers);
 	}
-	__sanitizer_finish_switch_fiber(from->sanitizer, &to->stack,
-					&to->stack_bytes);
+	arrive(from, to);
 }
 
 static void task_loop(void)
@@ -57,8 +64,7 @@ static void task_loop(void)
 	struct sim *sim = resuming;
 	struct sim_task *task = sim->clock.current;
 
-	__sanitizer_finish_switch_fiber(NULL, &task->caller.stack,
-					&task->caller.stack_bytes);
+	arrive(&task->own, &task->caller);
 	for (;;) {
 		task->main(sim, task->context);
 		sim->clock.clients -= task->client;
