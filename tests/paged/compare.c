@@ -58,9 +58,16 @@ static const struct scheme schemes[] = {
 
 static struct disk_model model;
 
+static u64 span_pages(void)
+{
+	return (span_gb ? span_gb * 1024 * MB_SECTORS :
+			  model.sectors - AREA_SECTORS) /
+	       PAGE_SECTORS;
+}
+
 static u32 nr_pages(void)
 {
-	return hot_mb * MB_SECTORS / PAGE_SECTORS;
+	return hot_mb ? hot_mb * MB_SECTORS / PAGE_SECTORS : span_pages();
 }
 
 static void die(const char *what)
@@ -103,9 +110,7 @@ static double run_in_drive(const struct scheme *scheme, const struct load *load)
 
 static void request(struct sim *sim, u32 page, bool write)
 {
-	u64 span = span_gb ? span_gb * 1024 * MB_SECTORS :
-			     model.sectors - AREA_SECTORS;
-	u64 stride = span / PAGE_SECTORS / nr_pages(), random = page;
+	u64 stride = span_pages() / nr_pages(), random = page;
 	struct sim_request io = {
 		.op = write ? SL_WRITE : SL_READ,
 		.sector = (page * stride + sim_random_below(&random, stride)) *
@@ -156,7 +161,8 @@ static struct sim *build(const struct scheme *scheme)
 		    "alis:area cache_mb:4 alis_scheme:heat alis_replicas:%u alis_eager_mb:%u",
 		    scheme->replicas ? copies : 0, scheme->eager ? log_mb : 0))
 		die(sim_reason(sim));
-	train(sim);
+	if (hot_mb)
+		train(sim);
 	return sim;
 }
 
@@ -195,6 +201,8 @@ static void print_table(void)
 	for (row = 0; row < ARRAY_SIZE(schemes); row++) {
 		const struct scheme *scheme = &schemes[row];
 
+		if (!hot_mb && (scheme->in_drive || scheme->replicas))
+			continue;
 		printf("\n%-16s", scheme->name);
 		for (column = 0; column < ARRAY_SIZE(loads); column++) {
 			double ns = scheme->in_drive ?
@@ -216,10 +224,11 @@ int main(int argc, char **argv)
 {
 	const struct number_option options[] = {
 		{ "rpm", &rpm, "the drive: 7200 or 5400" },
-		{ "disk_gb", &disk_gb, "its capacity, from 16" },
+		{ "disk_gb", &disk_gb, "its capacity, from 16 to 16384" },
 		{ "span_gb", &span_gb,
 		  "the hot set lies in the first so many; 0: all" },
-		{ "hot_mb", &hot_mb, "the size of the hot set" },
+		{ "hot_mb", &hot_mb,
+		  "the size of the hot set; 0: there is none" },
 		{ "copies", &copies, "of each page" },
 		{ "log_mb", &log_mb, "for the eager writes of dm-alis" },
 		{ "burst", &burst,
@@ -235,8 +244,8 @@ int main(int argc, char **argv)
 	parse_number_options(argc, argv, options);
 	snprintf(name, sizeof(name), "%u", rpm);
 	if (disk_model_preset(&model, name, disk_gb * 1024 * MB_SECTORS) ||
-	    disk_gb < 16 || !hot_mb || hot_mb > 1024 || !burst || copies < 2 ||
-	    copies > 8)
+	    disk_gb < 16 || disk_gb > 16384 || hot_mb > 1024 || !burst ||
+	    copies < 2 || copies > 8)
 		die("an option is out of range");
 	model.jitter_ns = jitter_us * NSEC_PER_USEC;
 	model.drift_ppm = drift_ppm;
