@@ -16,6 +16,9 @@
  */
 #define IDLE_STRETCHES 16
 
+/* A log that is switched off empties by a short step this often. */
+#define TRICKLE_NS (3ULL * NSEC_PER_SEC)
+
 /* The mapped blocks from @cursor to before @end, in records up to @sequence. */
 struct sweep {
 	sl_blocknr_t cursor;
@@ -293,19 +296,22 @@ static bool pressed(const struct alis *alis)
 
 	return paged_log_full(log) || log->splits > MAX_SPLITS ||
 	       log->nr_revocations > PAGED_REVOCATIONS / 2 ||
-	       paged_obstacle(&alis->paged.governor);
+	       alis->paged.governor.barred;
 }
 
 static u64 batch_due_ns(const struct alis *alis)
 {
 	const struct paged_log *log = alis->paged.log;
 	u64 idle_ns = (u64)alis->settings.paged.eager_idle_ms * NSEC_PER_MSEC;
+	u64 due_ns = alis->policy.disk->last_demand_ns + idle_ns;
 
 	if (log->reusable == log->sequence || alis->policy.setup->read_only)
 		return SL_NEVER;
 	if (pressed(alis))
 		return log->retry_ns;
-	return max(log->retry_ns, alis->policy.disk->last_demand_ns + idle_ns);
+	if (paged_obstacle(&alis->paged.governor))
+		due_ns = min(due_ns, log->cleaned_ns + TRICKLE_NS);
+	return max(log->retry_ns, due_ns);
 }
 
 void paged_cleaner_schedule(struct alis *alis)
@@ -358,6 +364,8 @@ static void end_chore(struct alis *alis, const struct chore *chore, int error)
 	if (log->cleaning && chore->urgent)
 		paged_governor_account(&alis->paged.governor,
 				       chore->begun_ns - now_ns);
+	if (log->cleaning)
+		log->cleaned_ns = now_ns;
 	log->cleaning = false;
 	log->nr_revocations = le32_to_cpu(log->checkpoint->nr_revocations);
 	if (error) {

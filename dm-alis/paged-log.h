@@ -56,6 +56,7 @@ struct paged_record {
  * @splits: reads that the log has cut up since the last batch
  * @nr_revocations: the checkpoint's count, for those who may not read that
  * @cleaning: the cleaner is using the disk
+ * @cleaned_ns: when it last did
  * @retry_ns: after an error, the time of the next batch
  *
  * For the operations that sleep:
@@ -82,6 +83,7 @@ struct paged_log {
 	u32 splits;
 	u32 nr_revocations;
 	bool cleaning;
+	u64 cleaned_ns;
 	u64 retry_ns;
 	u64 writes;
 	u64 cleaned_blocks;
