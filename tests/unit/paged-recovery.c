@@ -201,7 +201,7 @@ static void poke_version_1(void)
 {
 	static const char checkpoint[] = "SLEAGCHK\1\0\0\0\xdd\xd6\xf5\x11"
 					 "\7\0\0\0\0\0\0\0"
-					 "a nonce!"
+					 "\141 nonce!"
 					 "\x28\0\0\0\0\0\0\0"
 					 "\0\1\0\0"
 					 "\1\0\0\0"
@@ -209,7 +209,7 @@ static void poke_version_1(void)
 					 "\5\0\0\0\0\0\0\0"
 					 "\x29\0\0\0\0\0\0\0";
 	static const char record[] = "SLEAGREC\1\0\0\0\x70\x6e\xe2\x3b"
-				     "a nonce!"
+				     "\141 nonce!"
 				     "\x29\0\0\0\0\0\0\0"
 				     "\5\0\0\0"
 				     "\2\0\0\0"
