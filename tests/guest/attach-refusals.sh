@@ -24,7 +24,7 @@ exits 4 'unknown kind' seekless attach --area "$area" "$disk"
 exits 0 "^0 524288 seekless $disk 0 4 step tip alis:$area cache_mb:16$" \
 	seekless attach --dry-run --clear-area --area "$area" --cache 16M "$disk"
 expect "the area after a dry run" "$(head -n 1 "$area")" = unknown
-exits 1 'bogus.*Unknown argument' seekless attach --set bogus=1 "$disk"
+exits 1 'Unknown argument' seekless attach --set bogus=1 "$disk"
 expect "devices after refusals" "$(dmsetup ls)" = "No devices found"
 
 seekless attach --name fast --clear-area --area "$area" "$disk"

@@ -27,7 +27,7 @@ void mapper_error_watch(void)
 		lseek(log_fd, 0, SEEK_END);
 }
 
-/* Returns the next complaint that the device mapper has logged, or NULL. */
+/* Returns the next line of the target, or error of the device mapper, or NULL. */
 static char *next_complaint(char record[LOG_RECORD_BYTES])
 {
 	ssize_t bytes;
@@ -38,8 +38,9 @@ static char *next_complaint(char record[LOG_RECORD_BYTES])
 		record[bytes] = '\0';
 		record[strcspn(record, "\n")] = '\0';
 		text = strstr(record, LOG_PREFIX);
-		/* A record begins with its level: KERN_ERR or KERN_WARNING. */
-		if (text && strchr("34", record[0]) && record[1] == ',')
+		/* A record begins with its level, and 3 is KERN_ERR. */
+		if (text && (!strncmp(record, "3,", 2) ||
+			     strstr(record, LOG_PREFIX SEEKLESS_TARGET ": ")))
 			return text + strlen(LOG_PREFIX);
 	}
 	return NULL;
