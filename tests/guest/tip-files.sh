@@ -50,6 +50,11 @@ mkfs.xfs -qfK "$fast"
 mount "$fast" /mnt
 check_files XFS
 
-before=$(status "$fast" tip_matched)
+# A thread that falls far behind the others has its hint counted as skipped.
+retired() {
+	echo $(($(status "$fast" tip_matched) + $(status "$fast" tip_skipped)))
+}
+
+before=$(retired)
 expect "threads" "$(tip-call threads "$fast")" = "1024 OK"
-expect "raw blocks matched" "$(status "$fast" tip_matched)" = $((before + 1024))
+expect "raw blocks retired" "$(retired)" = $((before + 1024))

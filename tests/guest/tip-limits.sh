@@ -12,6 +12,7 @@ mkfifo /tmp/wait /tmp/said
 
 # flood <hints>: sets $flooder, $given and $result; it goes on until 3 closes.
 flood() {
+	exec 3>&- 4<&-
 	tip-call flood "$fast" "$1" </tmp/wait >/tmp/said &
 	flooder=$!
 	exec 3>/tmp/wait 4</tmp/said

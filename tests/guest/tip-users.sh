@@ -48,9 +48,9 @@ claim "own blocks" OK /mnt/public 8 $((public + 8)) 64
 claim "a device opened for them" OK - 0 "$secret" 8 <"$fast"
 
 # The cache has 2048 blocks.  Two streams of one user share a quarter.
-mkfifo -m 666 /tmp/go
 for _ in 1 2; do
-	echo /mnt/public | as_nobody seekless hint -- cat /tmp/go &
+	echo /mnt/public | as_nobody seekless hint -- \
+		sh -c 'until [ -e /tmp/go ]; do sleep 0.2; done' &
 done
 both_hold() {
 	status_is "$fast" tip_streams 2 && (($(status "$fast" tip_held) >= 400))
