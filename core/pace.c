@@ -16,6 +16,9 @@
 
 /* With nobody else on the disk, sorted reads go this many times deeper. */
 #define UNCONTENDED_FACTOR 5
+
+/* The drive serves them all before a far demand read, so then they are few. */
+#define CONTENDED_DIVISOR 4
 #define CONTENDED_FOR_NS (100 * NSEC_PER_MSEC)
 
 /* Breaking a sweep for one reader costs two seeks and an empty queue. */
@@ -115,6 +118,8 @@ static bool has_room(const struct sl_engine *engine, enum sl_lane_id lane,
 		return false;
 	if (lane == SL_LANE_TURNS)
 		depth = DRIVE_TAGS;
+	else if (sl_pace_contended(engine, now_ns))
+		budget_ns /= CONTENDED_DIVISOR;
 	return flight->count < depth * engine->setup.members ||
 	       (u64)flight->count * disk->sorted_ns < budget_ns;
 }
