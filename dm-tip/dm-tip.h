@@ -20,9 +20,6 @@
 /* About how many accesses are touched before others get the lock. */
 #define DM_TIP_STEP 512
 
-/* An access this soon after the last match continues it. */
-#define DM_TIP_NEAR 64
-
 /* Disk time is counted in blocks transferred; a sorted seek is this many. */
 #define DM_TIP_JUMP_WEIGHT 64
 

@@ -11,6 +11,9 @@
 
 #define EPOCH_READS 16
 
+/* An access this soon after the last match continues it. */
+#define NEAR_ACCESSES 64
+
 /* Streams are looked at again after this many misses. */
 #define REVIEW_MISSES 8
 
@@ -23,7 +26,7 @@ static u64 surprise(const struct dm_tip_access *access)
 	u64 last = access->stream->place.last_number;
 	u64 distance = dm_tip_distance(access);
 
-	if (access->number > last && access->number - last <= DM_TIP_NEAR)
+	if (access->number > last && access->number - last <= NEAR_ACCESSES)
 		return min(access->number - last, distance);
 	return distance;
 }
@@ -57,7 +60,7 @@ static struct dm_tip_access *likeliest(struct dm_tip *tip, sl_blocknr_t block)
 /* Reading a block again must not use up the next pass of a loop. */
 static bool is_stray(const struct dm_tip_access *access)
 {
-	return access->repeat && surprise(access) > DM_TIP_NEAR;
+	return access->repeat && surprise(access) > NEAR_ACCESSES;
 }
 
 static void consume(struct dm_tip_access *access, struct sl_request *request)

@@ -14,9 +14,12 @@
  * or one in two, if the reader's other reads keep breaking the sweep.
  */
 #define TRUST_IN_ORDER 64
-#define TRUST_OUT_OF_ORDER 16
+#define TRUST_OUT_OF_ORDER 8
 #define TRUST_AMID_MISSES 4
 #define TRUST_WRONG 32
+
+/* A read that leaps further than this many accesses earns less. */
+#define SHORT_LEAP 4
 
 /* Skips are noticed late; the reads in between must not restore all trust. */
 #define MAX_DEBT (16 * TRUST_IN_ORDER * DM_TIP_JUMP_WEIGHT)
@@ -100,7 +103,8 @@ static u32 trust_for(const struct dm_tip_stream *stream, u64 leap)
 		return TRUST_IN_ORDER;
 	if (stream->pace.active_misses != stream->tip->misses)
 		return TRUST_AMID_MISSES;
-	return leap <= DM_TIP_NEAR ? TRUST_IN_ORDER : TRUST_OUT_OF_ORDER;
+	return clamp_t(u64, div64_u64(TRUST_IN_ORDER * SHORT_LEAP, leap),
+		       TRUST_OUT_OF_ORDER, TRUST_IN_ORDER);
 }
 
 /* @access was read, @leap accesses after the one before. */
