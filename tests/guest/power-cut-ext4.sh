@@ -42,6 +42,6 @@ for round in 1 2 3; do
 	done
 	reorganize "$fast"
 done
-grows "$fast" alis_redirected read_files /tmp/sums
+reads_copies "$fast" read_files /tmp/sums
 umount /mnt
 sweep examine 6

@@ -18,8 +18,8 @@ change_tree() {
 		dd if=/tmp/noise of="$name" bs=$((RANDOM + 1)) skip=$((RANDOM % 16)) \
 			seek=$((RANDOM % 4)) count=4 conv=notrunc,fsync status=none
 		case $((RANDOM % 4)) in
-		0) truncate -s $RANDOM "$name" ;;
-		1) fallocate -p -o $RANDOM -l $((RANDOM + 1)) "$name" ;;
+		0) truncate -s "$RANDOM" "$name" ;;
+		1) fallocate -p -o "$RANDOM" -l $((RANDOM + 1)) "$name" ;;
 		2) mv "$name" "$1/moved-$((RANDOM % 4))" ;;
 		esac
 	done
@@ -29,8 +29,8 @@ change_tree() {
 churn_files() {
 	local seed=$RANDOM
 
-	change_tree /tmp/tree $seed
-	change_tree /mnt/tree $seed
+	change_tree /tmp/tree "$seed"
+	change_tree /mnt/tree "$seed"
 	sync -f /mnt
 	echo 3 >/proc/sys/vm/drop_caches
 	diff -r /tmp/tree /mnt/tree

@@ -11,7 +11,7 @@ verify_with_fio() {
 	fio --filename="$1" --direct=1 --ioengine=libaio --iodepth=8 --thread \
 		--bsrange=512-1M --blockalign=512 --size=24M --loops="$EFFORT" \
 		--verify=crc32c --verify_fatal=1 --verify_state_save=0 \
-		--serialize_overlap=1 --randseed=$RANDOM --output=/tmp/fio.log \
+		--serialize_overlap=1 --randseed="$RANDOM" --output=/tmp/fio.log \
 		--name=large --offset=16M --rw=randrw --verify_backlog=16 \
 		--name=small --offset=40M --rw=randrw --verify_backlog=64 \
 		--bsrange=512-16k --io_size=4M \

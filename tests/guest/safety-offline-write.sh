@@ -17,7 +17,7 @@ check "$origin" scribble=20
 fast=$(attach_all "$origin" "$area")
 read_hot "$fast"
 wait_until 60 status_is "$fast" alis_state idle
-grows "$fast" alis_redirected read_hot "$fast"
+reads_copies "$fast" read_hot "$fast"
 check "$fast" verify
 detach "$fast"
 

@@ -25,4 +25,4 @@ echo freeze >/sys/power/state
 refused grep 'refusing to freeze' <(dmesg)
 
 wait_until 60 status_is "$fast" alis_state idle
-grows "$fast" alis_redirected read_hot "$fast"
+reads_copies "$fast" read_hot "$fast"

@@ -87,14 +87,14 @@ sweep() {
 		if [[ $kind == mark ]]; then
 			[[ $text == dm-log-writes-end ]] || promised=$text
 		elif [[ $kind == flush ]]; then
-			replay-writes "$log" "$flushed" $unflushed "$number"
+			replay-writes "$log" "$flushed" "$unflushed" "$number"
 			unflushed=$number
 		elif ((promised && (seen++ + SEED) % stride == 0)); then
-			((EFFORT == 1)) || cut_power $unflushed "$number"
-			cut_power $unflushed "$number" $RANDOM
+			((EFFORT == 1)) || cut_power "$unflushed" "$number"
+			cut_power "$unflushed" "$number" "$RANDOM"
 		fi
 	done 3</tmp/entries
 	trap - EXIT
 	echo "$cuts power cuts among $writes writes"
-	expect cuts $cuts -gt 0
+	expect cuts "$cuts" -gt 0
 }

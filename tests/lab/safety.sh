@@ -30,7 +30,7 @@ attach_all() {
 #
 # All checks of a script share one ledger of what the device should hold.
 check() {
-	blockcheck -s $RANDOM "$1" "${LEDGER:-/tmp/ledger}" "${@:2}"
+	blockcheck -s "$RANDOM" "$1" "${LEDGER:-/tmp/ledger}" "${@:2}"
 }
 
 # grows <device> <status key> <command>...: proves that a test hit its mark.
@@ -40,6 +40,24 @@ grows() {
 	before=$(status "$1" "$2")
 	"${@:3}"
 	expect "$2 after ${*:3}" "$(status "$1" "$2")" -gt "$before"
+}
+
+# copies_read <device>: how many reads its area has seen.
+copies_read() {
+	local reads
+
+	[[ $(dmsetup table "$1") =~ alis:([0-9]+:[0-9]+) ]]
+	read -r reads _ <"/sys/dev/block/${BASH_REMATCH[1]}/stat"
+	echo "$reads"
+}
+
+# reads_copies <device> <command>...: the area must serve some of its reads.
+reads_copies() {
+	local before
+
+	before=$(copies_read "$1")
+	"${@:2}"
+	expect "copies read by ${*:2}" "$(copies_read "$1")" -gt "$before"
 }
 
 # read_hot <device> [<option>]...: the hot blocks, and not from the RAM cache.
@@ -55,7 +73,7 @@ train() {
 	read_hot "$@"
 	read_hot "$@"
 	reorganize "$1"
-	grows "$1" alis_redirected read_hot "$@"
+	reads_copies "$1" read_hot "$@"
 }
 
 # meanwhile <command>...: repeats it in the background until "settle".
