@@ -171,11 +171,17 @@ static void a_slot_outlasts_its_slowest_reader(void **state)
 	paged_rig_write(&rig, 0, 1, true);
 	sim_intercept(rig.sim, delay_once, NULL);
 	sim_spawn(rig.sim, read_block_0, NULL);
-	sim_sleep(rig.sim, NSEC_PER_MSEC);
+	sim_sleep(rig.sim, NSEC_PER_USEC);
 
-	/* With a read in flight, only what is in the log is logged again. */
-	for (i = 0; i < 3000; i++)
+	/*
+	 * With a read in flight, only what is in the log is logged again.  So
+	 * the block is kept there, while the cleaner frees the ring behind it.
+	 */
+	assert_int_equal(sim_message(rig.sim, "set alis_eager_idle_ms 1"), 0);
+	for (i = 0; i < 3000; i++) {
 		paged_rig_write(&rig, 0, 1, true);
+		sim_sleep(rig.sim, 2 * NSEC_PER_MSEC);
+	}
 	sim_run(rig.sim);
 }
 
