@@ -54,10 +54,12 @@ static void read_complaints(void)
 	size_t used = 0;
 
 	while (used < sizeof(reason) && (text = next_complaint(record))) {
+		unsigned int number;
 		int prefix_bytes = 0;
+		bool from_target = sscanf(text, SEEKLESS_TARGET ": %*u:%u: %n",
+					  &number, &prefix_bytes) == 1;
 
-		sscanf(text, SEEKLESS_TARGET ": %*u:%*u: %n", &prefix_bytes);
-		if (prefix_bytes || !used)
+		if (from_target || !used)
 			used += snprintf(reason + used, sizeof(reason) - used,
 					 "%s%s", used ? ": " : "",
 					 text + prefix_bytes);
