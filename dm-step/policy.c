@@ -204,6 +204,7 @@ static const struct sl_tunable tunables[] = {
 	TUNABLE(curvature, .min = 1, .initial = 3, .max = 8),
 	TUNABLE(hits_percent, .min = 1, .initial = 50, .max = 1000),
 	TUNABLE(efficiency, .min = 10, .initial = 93, .max = 99),
+	TUNABLE(round_ms, .min = 10, .initial = 1600, .max = 60000),
 	TUNABLE(max_contexts, .min = 32, .initial = 4096, .max = 65536,
 		.table_only = true),
 	{}

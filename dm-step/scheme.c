@@ -20,7 +20,10 @@
 #define SOLID_STATE_SECTORS_PER_MS 900
 
 /* The rest of the cache is for windows that overlap, and for other uses. */
-#define MEMORY_EIGHTHS 7
+#define MEMORY_SIXTEENTHS 15
+
+/* However many streams wait, a turn may transfer for this many seeks' time. */
+#define MIN_TURN_SEEKS 3
 
 static bool thrashes(const struct step *step,
 		     const struct step_context *context)
@@ -33,14 +36,19 @@ static u64 memory_sectors(const struct step *step)
 {
 	u64 sectors = sl_block_sector(sl_cache_capacity(&step->policy));
 
-	return div_u64(sectors * MEMORY_EIGHTHS / 8, step->nr_live);
+	return div_u64(sectors * MEMORY_SIXTEENTHS / 16, step->nr_live);
 }
 
 /* Past this, longer turns add more to the others' wait than to the rate. */
 static u64 efficient_sectors(const struct step *step)
 {
-	return div_u64(step_seek_sectors(step) * step->efficiency,
-		       100 - step->efficiency);
+	u64 seek = step_seek_sectors(step);
+	u64 turn =
+		div_u64((u64)step->policy.disk->sectors_per_ms * step->round_ms,
+			step->nr_live);
+
+	return min(div_u64(seek * step->efficiency, 100 - step->efficiency),
+		   max(turn, (MIN_TURN_SEEKS + 1) * seek) - seek);
 }
 
 static u64 earning_sectors(const struct step *step,

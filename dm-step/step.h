@@ -140,6 +140,7 @@ struct step {
 	u32 curvature;
 	u32 hits_percent;
 	u32 efficiency;
+	u32 round_ms;
 	u32 max_contexts;
 
 	struct step_context *contexts;

@@ -8,8 +8,8 @@
 measure() {
 	local reads
 
-	run_readers "$1" 8 --runtime=20 --name=random --rw=randread --bs=4k --norandommap \
-		--rate_iops=10 --runtime=20
+	run_readers "$1" 8 --runtime=15 --name=random --rw=randread --bs=4k --norandommap \
+		--rate_iops=10 --runtime=15
 	report "a random reader beside 8 streams" "$2" \
 		"$(fio_figure p99_ms random)" "p99 ms"
 
