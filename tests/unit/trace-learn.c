@@ -164,7 +164,6 @@ static void a_trained_model_finds_the_cause_and_survives_saving(void **state)
 	struct dataset dataset = sized_load(100000);
 	const char *path = scratch_text("");
 	FILE *file = fopen(path, "w");
-	double shares[MAX_FEATURES];
 
 	model_train(&model, &dataset, trained);
 	assert_int_equal(trained[TARGET_MEAN].trained_on, 80);
@@ -183,19 +182,20 @@ static void a_trained_model_finds_the_cause_and_survives_saving(void **state)
 		assert_true(tested[target].rivals[0].errors.median_relative <
 			    0.06);
 	}
-	forest_importance(&model.forests[TARGET_MEAN], shares);
-	assert_true(shares[WORKLOAD_SIZE] > 0.95);
+	assert_true(forest_summarize(&model.forests[TARGET_MEAN])
+			    .importance[WORKLOAD_SIZE] > 0.95);
 	model_free(&model);
 	dataset_free(&dataset);
 }
 
-#define SAMPLE(version, right)                                          \
-	"{\"format\":\"seekless-model\",\"version\":" version           \
-	",\"interval_ns\":60000000000,\"trees\":[{\"target\":\"mean\"," \
-	"\"nodes\":[{\"feature\":\"size\",\"threshold\":12,\"gain\":5," \
-	"\"right\":" right "},"                                         \
-	"{\"log_mean\":0,\"mean_ms\":1.5,\"deviation\":0.5},"           \
-	"{\"log_mean\":2,\"mean_ms\":9,\"deviation\":0.5}]}]}"
+#define SAMPLE(version, right)                                               \
+	"{\"format\":\"seekless-model\",\"version\":" version                \
+	",\"interval_ns\":60000000000,\"committees\":[{\"target\":\"mean\"," \
+	"\"trees\":[{"                                                       \
+	"\"nodes\":[{\"feature\":\"size\",\"threshold\":12,\"gain\":5,"      \
+	"\"right\":" right "},"                                              \
+	"{\"log_mean\":0,\"mean_ms\":1.5,\"deviation\":0.5},"                \
+	"{\"log_mean\":2,\"mean_ms\":9,\"deviation\":0.5}]}]}]}"
 
 static void version_1_opens_and_adapts(void **state)
 {
@@ -206,10 +206,10 @@ static void version_1_opens_and_adapts(void **state)
 	struct model model;
 
 	assert_int_equal(model_load(&model, scratch_text(SAMPLE("1", "2"))), 0);
-	assert_near(forest_leaf(&model.forests[TARGET_MEAN], x)->mean, 9, 0);
+	assert_near(forest_answer(&model.forests[TARGET_MEAN], x).mean, 9, 0);
 
 	model_adapt(&model, &dataset, outcomes);
-	assert_int_equal(model.forests[TARGET_MEAN].nr_trees, 2);
+	assert_int_equal(model.forests[TARGET_MEAN].nr_committees, 2);
 	assert_string_equal(mean->rivals[1].name, "before");
 	assert_true(mean->rivals[0].errors.median_relative < 0.06);
 	assert_true(mean->rivals[1].errors.median_relative > 0.1);

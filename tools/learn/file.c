@@ -18,10 +18,8 @@ static const struct doc_format format = {
 static void put_tree(struct json_object *object, const struct tree *tree,
 		     const struct target_info *target)
 {
-	struct json_object *list;
+	struct json_object *list = doc_put_array(object, "nodes");
 
-	doc_put_text(object, "target", target->name);
-	list = doc_put_array(object, "nodes");
 	for (u32 i = 0; i < tree->nr_nodes; i++) {
 		struct json_object *entry = doc_put_object(list, NULL);
 		const struct tree_node *node = &tree->nodes[i];
@@ -40,17 +38,30 @@ static void put_tree(struct json_object *object, const struct tree *tree,
 	}
 }
 
+static void put_committee(struct json_object *object,
+			  const struct committee *committee,
+			  const struct target_info *target)
+{
+	struct json_object *list;
+
+	doc_put_text(object, "target", target->name);
+	list = doc_put_array(object, "trees");
+	for (u32 i = 0; i < committee->nr_trees; i++)
+		put_tree(doc_put_object(list, NULL), &committee->trees[i],
+			 target);
+}
+
 void model_save(const struct model *model, FILE *file)
 {
 	struct json_object *root = doc_create(&format), *list;
 
 	doc_put_u64(root, "interval_ns", model->interval_ns);
-	list = doc_put_array(root, "trees");
+	list = doc_put_array(root, "committees");
 	for (enum target target = 0; target < TARGETS; target++)
-		for (u32 i = 0; i < model->forests[target].nr_trees; i++)
-			put_tree(doc_put_object(list, NULL),
-				 &model->forests[target].trees[i],
-				 &model_targets[target]);
+		for (u32 i = 0; i < model->forests[target].nr_committees; i++)
+			put_committee(doc_put_object(list, NULL),
+				      &model->forests[target].committees[i],
+				      &model_targets[target]);
 	doc_write(file, root);
 }
 
@@ -97,8 +108,21 @@ static void get_tree(struct doc *doc, struct json_object *object,
 	}
 }
 
-static void add_tree(struct doc *doc, struct json_object *object,
-		     struct model *model)
+static void get_committee(struct doc *doc, struct json_object *object,
+			  struct committee *committee,
+			  const struct target_info *target)
+{
+	struct json_object *list = doc_get_array(doc, object, "trees", 1,
+						 COMMITTEE_TREES,
+						 &committee->nr_trees);
+
+	for (u32 i = 0; i < committee->nr_trees; i++)
+		get_tree(doc, json_object_array_get_idx(list, i),
+			 &committee->trees[i], target);
+}
+
+static void add_committee(struct doc *doc, struct json_object *object,
+			  struct model *model)
 {
 	const char *name = doc_get_text(doc, object, "target");
 
@@ -106,14 +130,16 @@ static void add_tree(struct doc *doc, struct json_object *object,
 		struct forest *forest = &model->forests[target];
 
 		if (strcmp(name, model_targets[target].name) ||
-		    forest->nr_trees == MODEL_MAX_TREES)
+		    forest->nr_committees == MODEL_MAX_COMMITTEES)
 			continue;
-		get_tree(doc, object, &forest->trees[forest->nr_trees++],
-			 &model_targets[target]);
+		get_committee(doc, object,
+			      &forest->committees[forest->nr_committees++],
+			      &model_targets[target]);
 		return;
 	}
-	doc_fault(doc, "the target '%.40s' is unknown, or has over %d trees",
-		  name, MODEL_MAX_TREES);
+	doc_fault(doc,
+		  "the target '%.40s' is unknown, or has over %d committees",
+		  name, MODEL_MAX_COMMITTEES);
 }
 
 int model_load(struct model *model, const char *path)
@@ -126,16 +152,20 @@ int model_load(struct model *model, const char *path)
 	doc_load(&doc, path, &format);
 	model->interval_ns = doc_get_u64(&doc, doc.root, "interval_ns",
 					 NSEC_PER_SEC, TRACE_DAY_NS);
-	list = doc_get_array(&doc, doc.root, "trees", 1,
-			     TARGETS * MODEL_MAX_TREES, &count);
+	list = doc_get_array(&doc, doc.root, "committees", 1,
+			     TARGETS * MODEL_MAX_COMMITTEES, &count);
 	for (u32 i = 0; i < count; i++)
-		add_tree(&doc, json_object_array_get_idx(list, i), model);
+		add_committee(&doc, json_object_array_get_idx(list, i), model);
 	return doc_finish(&doc);
 }
 
 void model_free(struct model *model)
 {
-	for (enum target target = 0; target < TARGETS; target++)
-		for (u32 i = 0; i < model->forests[target].nr_trees; i++)
-			free(model->forests[target].trees[i].nodes);
+	for (enum target target = 0; target < TARGETS; target++) {
+		struct forest *forest = &model->forests[target];
+
+		for (u32 i = 0; i < forest->nr_committees; i++)
+			for (u32 member = 0; member < COMMITTEE_TREES; member++)
+				free(forest->committees[i].trees[member].nodes);
+	}
 }

@@ -170,3 +170,9 @@ const struct tree_node *tree_leaf(const struct tree *tree, const double *x)
 		index = tree_child(tree, index, x);
 	return &tree->nodes[index];
 }
+
+void tree_add_gains(const struct tree *tree, double gains[MAX_FEATURES])
+{
+	for (u32 index = 0; index < tree->nr_nodes; index++)
+		gains[tree->nodes[index].feature] += tree->nodes[index].gain;
+}

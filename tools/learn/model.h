@@ -7,10 +7,10 @@
 
 #include "tree.h"
 
-#define MODEL_MAX_TREES 256
+#define MODEL_MAX_COMMITTEES 256
 #define MODEL_MAX_REQUESTS 100000
 
-/* Cut into this many time spans, of which a fifth validate and a fifth test. */
+/* Cut into this many time spans, of which a fifth only test. */
 #define MODEL_SPANS 20
 
 enum target {
@@ -32,10 +32,21 @@ struct target_info {
 
 extern const struct target_info model_targets[TARGETS];
 
-/* The first tree is the trained one; each later one is an adaptation. */
-struct forest {
-	struct tree trees[MODEL_MAX_TREES];
+/*
+ * One tree swings with the spans that happened to validate it.  So each part
+ * takes its turn at validating, and the trees' answers are averaged.
+ */
+#define COMMITTEE_TREES 4
+
+struct committee {
+	struct tree trees[COMMITTEE_TREES];
 	u32 nr_trees;
+};
+
+/* The first committee is the trained one; each later one is an adaptation. */
+struct forest {
+	struct committee committees[MODEL_MAX_COMMITTEES];
+	u32 nr_committees;
 };
 
 struct model {
@@ -83,13 +94,17 @@ void model_adapt(struct model *model, const struct dataset *dataset,
 void model_evaluate(const struct model *model, const struct dataset *dataset,
 		    struct outcome *outcomes);
 
-/* Of all the trees, the leaf whose samples agreed best. */
-const struct tree_node *forest_leaf(const struct forest *forest,
-				    const double *x);
+/* The mean of the leaves for @x, in the committee whose leaves deviate least. */
+struct tree_node forest_answer(const struct forest *forest, const double *x);
 
-/* Each feature's share of the squared error that the splits removed. */
-void forest_importance(const struct forest *forest,
-		       double shares[MAX_FEATURES]);
+/* @importance is each feature's share of the error that the splits removed. */
+struct forest_summary {
+	u32 trees;
+	u32 leaves;
+	double importance[MAX_FEATURES];
+};
+
+struct forest_summary forest_summarize(const struct forest *forest);
 
 void model_print(const struct model *model, const struct outcome *outcomes);
 struct json_object *model_report_json(const struct model *model,

@@ -7,27 +7,17 @@
 
 #define FEATURES_SHOWN 5
 
-static u32 count_leaves(const struct forest *forest)
-{
-	u32 leaves = 0;
-
-	for (u32 i = 0; i < forest->nr_trees; i++)
-		leaves += tree_leaves(&forest->trees[i]);
-	return leaves;
-}
-
 static struct phrase milliseconds(double ms)
 {
 	return text_duration(ms * NSEC_PER_MSEC);
 }
 
-static void print_importance(const struct forest *forest,
+static void print_importance(struct forest_summary summary,
 			     const struct target_info *target)
 {
-	double shares[MAX_FEATURES];
+	double *shares = summary.importance;
 	int shown;
 
-	forest_importance(forest, shares);
 	printf("  Importance:");
 	for (shown = 0; shown < FEATURES_SHOWN; shown++) {
 		u32 best = 0;
@@ -71,16 +61,17 @@ void model_print(const struct model *model, const struct outcome *outcomes)
 {
 	printf("An interval is %s.\n", text_duration(model->interval_ns).text);
 	for (enum target i = 0; i < TARGETS; i++) {
-		const struct forest *forest = &model->forests[i];
+		struct forest_summary summary =
+			forest_summarize(&model->forests[i]);
 		const struct target_info *target = &model_targets[i];
 
-		if (!forest->nr_trees)
+		if (!summary.trees)
 			continue;
 		printf("\n%s (trees: %u, leaves: %u)\n", target->title,
-		       forest->nr_trees, count_leaves(forest));
+		       summary.trees, summary.leaves);
 		if (outcomes[i].tested_on)
 			print_outcome(&outcomes[i], target);
-		print_importance(forest, target);
+		print_importance(summary, target);
 	}
 }
 
@@ -117,23 +108,22 @@ struct json_object *model_report_json(const struct model *model,
 	doc_put_u64(root, "interval_ns", model->interval_ns);
 	targets = doc_put_object(root, "targets");
 	for (enum target i = 0; i < TARGETS; i++) {
-		const struct forest *forest = &model->forests[i];
+		struct forest_summary summary =
+			forest_summarize(&model->forests[i]);
 		const struct target_info *target = &model_targets[i];
 		struct json_object *object;
-		double shares[MAX_FEATURES];
 
-		if (!forest->nr_trees)
+		if (!summary.trees)
 			continue;
 		object = doc_put_object(targets, target->name);
-		doc_put_u64(object, "trees", forest->nr_trees);
-		doc_put_u64(object, "leaves", count_leaves(forest));
+		doc_put_u64(object, "trees", summary.trees);
+		doc_put_u64(object, "leaves", summary.leaves);
 		if (outcomes[i].tested_on)
 			put_outcome(object, &outcomes[i]);
-		forest_importance(forest, shares);
 		object = doc_put_object(object, "importance");
 		for (u32 feature = 0; feature < target->nr_features; feature++)
 			doc_put_real(object, target->feature_names[feature],
-				     shares[feature]);
+				     summary.importance[feature]);
 	}
 	return root;
 }

@@ -10,69 +10,73 @@
 #define INTERVALS_PER_ADAPTATION 500
 
 /* Neighbours are alike, so the parts are whole spans and not single samples. */
-struct parts {
-	struct samples training;
-	struct samples validation;
-	struct samples test;
-};
+#define PARTS (COMMITTEE_TREES + 1)
+#define TEST_PART COMMITTEE_TREES
 
-/* Replaces the first two parts, and adds to the third. */
-static void split(struct parts *parts, const struct sample *samples, u32 count)
+/* Appends to @to the samples of the parts whose bits are set in @parts. */
+static void take_parts(struct samples *to, struct samples from, u32 parts)
 {
-	struct samples *turns[] = { &parts->training, &parts->training,
-				    &parts->validation, &parts->training,
-				    &parts->test };
-
-	parts->training.count = 0;
-	parts->validation.count = 0;
-	for (u32 i = 0; i < count; i++)
-		samples_add(
-			turns[(u64)i * MODEL_SPANS / count % ARRAY_SIZE(turns)],
-			&samples[i]);
+	for (u32 i = 0; i < from.count; i++)
+		if (parts & BIT((u64)i * MODEL_SPANS / from.count % PARTS))
+			samples_add(to, &from.items[i]);
 }
 
-static void free_parts(struct parts *parts)
+static struct tree_node committee_answer(const struct committee *committee,
+					 const double *x)
 {
-	free(parts->training.items);
-	free(parts->validation.items);
-	free(parts->test.items);
+	struct tree_node answer = {};
+
+	for (u32 i = 0; i < committee->nr_trees; i++) {
+		const struct tree_node *leaf = tree_leaf(&committee->trees[i],
+							 x);
+
+		answer.log_mean += leaf->log_mean / committee->nr_trees;
+		answer.mean += leaf->mean / committee->nr_trees;
+		answer.deviation += leaf->deviation / committee->nr_trees;
+	}
+	return answer;
 }
 
-const struct tree_node *forest_leaf(const struct forest *forest,
-				    const double *x)
+struct tree_node forest_answer(const struct forest *forest, const double *x)
 {
-	const struct tree_node *best = NULL;
+	struct tree_node best = { .deviation = INFINITY };
 
-	for (u32 i = 0; i < forest->nr_trees; i++) {
-		const struct tree_node *leaf = tree_leaf(&forest->trees[i], x);
+	for (u32 i = 0; i < forest->nr_committees; i++) {
+		struct tree_node answer =
+			committee_answer(&forest->committees[i], x);
 
-		if (!best || leaf->deviation <= best->deviation)
-			best = leaf;
+		if (answer.deviation <= best.deviation)
+			best = answer;
 	}
 	return best;
 }
 
-void forest_importance(const struct forest *forest, double shares[MAX_FEATURES])
+struct forest_summary forest_summarize(const struct forest *forest)
 {
+	struct forest_summary summary = {};
 	double total = 0;
 
-	memset(shares, 0, MAX_FEATURES * sizeof(*shares));
-	for (u32 i = 0; i < forest->nr_trees; i++) {
-		const struct tree *tree = &forest->trees[i];
+	for (u32 i = 0; i < forest->nr_committees; i++) {
+		const struct committee *committee = &forest->committees[i];
 
-		for (u32 index = 0; index < tree->nr_nodes; index++) {
-			shares[tree->nodes[index].feature] +=
-				tree->nodes[index].gain;
-			total += tree->nodes[index].gain;
+		for (u32 member = 0; member < committee->nr_trees; member++) {
+			const struct tree *tree = &committee->trees[member];
+
+			summary.trees++;
+			summary.leaves += tree_leaves(tree);
+			tree_add_gains(tree, summary.importance);
 		}
 	}
+	for (u32 feature = 0; feature < MAX_FEATURES; feature++)
+		total += summary.importance[feature];
 	for (u32 feature = 0; feature < MAX_FEATURES && total; feature++)
-		shares[feature] /= total;
+		summary.importance[feature] /= total;
+	return summary;
 }
 
 static double predict_forest(const void *forest, const double *x)
 {
-	return exp(forest_leaf(forest, x)->log_mean);
+	return exp(forest_answer(forest, x).log_mean);
 }
 
 static double predict_linear(const void *linear, const double *x)
@@ -105,76 +109,90 @@ static void test_forest(struct outcome *outcome, const struct forest *forest,
 	outcome->tested_on = test->count;
 	for (u32 i = 0; i < test->count; i++)
 		outcome->mean_ms +=
-			forest_leaf(forest, test->items[i].x)->mean /
+			forest_answer(forest, test->items[i].x).mean /
 			test->count;
 	if (!isnan(test->items[0].log_y))
-		score(outcome, "tree", predict_forest, forest, test);
+		score(outcome, "trees", predict_forest, forest, test);
 }
 
-static void add_tree(struct forest *forest, enum target target,
-		     const struct parts *parts, struct outcome *outcome)
+static void add_committee(struct forest *forest, enum target target,
+			  struct samples samples)
 {
-	struct tree *tree = &forest->trees[forest->nr_trees++];
+	struct committee *committee =
+		&forest->committees[forest->nr_committees++];
 
-	progress("growing trees", target, TARGETS);
-	*tree = tree_grow(&parts->training, model_targets[target].nr_features);
-	tree_prune(tree, &parts->validation, NULL);
-	outcome->trained_on += parts->training.count + parts->validation.count;
+	for (u32 turn = 0; turn < COMMITTEE_TREES; turn++) {
+		struct tree *tree = &committee->trees[committee->nr_trees++];
+		struct samples training = {}, validation = {};
+
+		progress("growing trees", target * COMMITTEE_TREES + turn,
+			 TARGETS * COMMITTEE_TREES);
+		take_parts(&training, samples,
+			   ~(u32)(BIT(turn) | BIT(TEST_PART)));
+		take_parts(&validation, samples, BIT(turn));
+		*tree = tree_grow(&training, model_targets[target].nr_features);
+		tree_prune(tree, &validation, NULL);
+		free(validation.items);
+		free(training.items);
+	}
 }
 
-/* The yardsticks need no validation, so they may train on that part too. */
-static void test_yardsticks(struct outcome *outcome, struct parts *parts,
-			    u32 nr_features)
+static void test_yardsticks(struct outcome *outcome, struct samples samples,
+			    const struct samples *test, u32 nr_features)
 {
+	struct samples training = {};
 	struct linear linear;
 
-	for (u32 i = 0; i < parts->validation.count; i++)
-		samples_add(&parts->training, &parts->validation.items[i]);
-	linear = linear_fit(&parts->training, nr_features, false);
-	score(outcome, "linear", predict_linear, &linear, &parts->test);
-	linear = linear_fit(&parts->training, nr_features, true);
-	score(outcome, "log-linear", predict_linear, &linear, &parts->test);
-	linear = linear_fit(&parts->training, 0, false);
-	score(outcome, "mean", predict_linear, &linear, &parts->test);
+	take_parts(&training, samples, BIT(TEST_PART) - 1);
+	linear = linear_fit(&training, nr_features, false);
+	score(outcome, "linear", predict_linear, &linear, test);
+	linear = linear_fit(&training, nr_features, true);
+	score(outcome, "log-linear", predict_linear, &linear, test);
+	linear = linear_fit(&training, 0, false);
+	score(outcome, "mean", predict_linear, &linear, test);
+	free(training.items);
 }
 
 void model_train(struct model *model, const struct dataset *dataset,
 		 struct outcome *outcomes)
 {
 	for (enum target target = 0; target < TARGETS; target++) {
-		const struct samples *samples = &dataset->of[target];
+		struct samples samples = dataset->of[target], test = {};
 		struct forest *forest = &model->forests[target];
-		struct parts parts = {};
+		struct outcome *outcome = &outcomes[target];
 
-		if (samples->count < MODEL_SPANS)
+		if (samples.count < MODEL_SPANS)
 			continue;
-		split(&parts, samples->items, samples->count);
-		add_tree(forest, target, &parts, &outcomes[target]);
-		test_forest(&outcomes[target], forest, &parts.test);
-		test_yardsticks(&outcomes[target], &parts,
+		add_committee(forest, target, samples);
+		take_parts(&test, samples, BIT(TEST_PART));
+		outcome->trained_on = samples.count - test.count;
+		test_forest(outcome, forest, &test);
+		test_yardsticks(outcome, samples, &test,
 				model_targets[target].nr_features);
-		free_parts(&parts);
+		free(test.items);
 	}
 }
 
 static void adapt_forest(struct forest *forest, enum target target,
-			 const struct samples *samples, u32 nr_trees,
+			 struct samples samples, u32 nr_committees,
 			 struct outcome *outcome)
 {
 	struct forest before = *forest;
-	struct parts parts = {};
+	struct samples test = {};
 
-	for (u32 i = 0; i < nr_trees; i++) {
-		u32 first = (u64)samples->count * i / nr_trees;
-		u32 end = (u64)samples->count * (i + 1) / nr_trees;
+	for (u32 i = 0; i < nr_committees; i++) {
+		u32 first = (u64)samples.count * i / nr_committees;
+		u32 end = (u64)samples.count * (i + 1) / nr_committees;
+		struct samples share = { samples.items + first, end - first };
 
-		split(&parts, samples->items + first, end - first);
-		add_tree(forest, target, &parts, outcome);
+		add_committee(forest, target, share);
+		take_parts(&test, share, BIT(TEST_PART));
 	}
-	test_forest(outcome, forest, &parts.test);
-	if (before.nr_trees)
-		score(outcome, "before", predict_forest, &before, &parts.test);
-	free_parts(&parts);
+	outcome->trained_on = samples.count - test.count;
+	test_forest(outcome, forest, &test);
+	if (before.nr_committees)
+		score(outcome, "before", predict_forest, &before, &test);
+	free(test.items);
 }
 
 void model_adapt(struct model *model, const struct dataset *dataset,
@@ -184,17 +202,16 @@ void model_adapt(struct model *model, const struct dataset *dataset,
 		dataset->of[TARGET_MEAN].count / INTERVALS_PER_ADAPTATION, 1U);
 
 	for (enum target target = 0; target < TARGETS; target++) {
-		const struct samples *samples = &dataset->of[target];
 		struct forest *forest = &model->forests[target];
-		u32 room = MODEL_MAX_TREES - forest->nr_trees;
-		u32 nr_trees = min(min(wanted, room),
-				   samples->count / MODEL_SPANS);
+		u32 room = MODEL_MAX_COMMITTEES - forest->nr_committees;
+		struct samples samples = dataset->of[target];
+		u32 count = min(min(wanted, room), samples.count / MODEL_SPANS);
 
 		if (!room)
-			warning("the model of '%s' has its %d trees; train a new one",
-				model_targets[target].name, MODEL_MAX_TREES);
-		if (nr_trees)
-			adapt_forest(forest, target, samples, nr_trees,
+			warning("the model of '%s' can be adapted no further; train a new one",
+				model_targets[target].name);
+		if (count)
+			adapt_forest(forest, target, samples, count,
 				     &outcomes[target]);
 	}
 }
@@ -203,7 +220,7 @@ void model_evaluate(const struct model *model, const struct dataset *dataset,
 		    struct outcome *outcomes)
 {
 	for (enum target target = 0; target < TARGETS; target++)
-		if (model->forests[target].nr_trees &&
+		if (model->forests[target].nr_committees &&
 		    dataset->of[target].count)
 			test_forest(&outcomes[target], &model->forests[target],
 				    &dataset->of[target]);

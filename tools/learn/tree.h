@@ -77,4 +77,7 @@ void tree_prune(struct tree *tree, const struct samples *validation,
 
 const struct tree_node *tree_leaf(const struct tree *tree, const double *x);
 
+/* Adds the gain of each split to its feature's. */
+void tree_add_gains(const struct tree *tree, double gains[MAX_FEATURES]);
+
 #endif

@@ -16,7 +16,7 @@ static const char help[] =
 	"\n"
 	"  train   grows and prunes the trees, and tests them on held-out time spans\n"
 	"  eval    predicts other traces, with the error if they have response times\n"
-	"  adapt   adds a tree for each 500 intervals of new traffic\n"
+	"  adapt   adds trees for each 500 intervals of new traffic\n"
 	"  show    lists the trees and the importance of each feature\n"
 	"\n"
 	"  -o, --output FILE     save the model (train, adapt)\n"
