@@ -10,7 +10,8 @@
 disk=$(emu_disk)
 origin=$(slice "$disk" 0 200G)
 area=$(slice "$disk" 200G 2G)
-seekless probe "$disk" -o /tmp/probed.disk >"$RESULTS/$TEST_NAME-probe.txt"
+probed=$RESULTS/$TEST_NAME.disk
+seekless probe "$disk" -o "$probed" >/dev/null
 
 # figure <key> [<n>]: its nth value in the JSON on standard input.
 figure() {
@@ -34,9 +35,18 @@ waiting_ns() {
 	seekless replay --json --destroy /tmp/load.trace "$1" | figure waiting_ns
 }
 
+# predict <policy> <option>...
+#
+# The first three speed-ups in the output are the bare disk's own.  The emulated
+# disk takes flushes, so the probe is told of a write cache that it lacks.
+predict() {
+	seekless predict --json /tmp/load.trace --cache-mb 128 --write-cache off \
+		--policy "$@" 2>/dev/null | figure speedup 4
+}
+
 # compare <device> <policy> <predict option>...
 compare() {
-	local bare fast measured predicted
+	local bare fast measured
 
 	bare=$(waiting_ns "$1")
 	blkdiscard -fz -l 4096 "$area" 2>/dev/null
@@ -49,27 +59,26 @@ compare() {
 	measured=$(calc "$bare / $(waiting_ns "$fast")")
 	detach "$fast"
 
-	# The first three speed-ups in the output are the bare disk's own.
-	predicted=$(seekless predict --json /tmp/load.trace --policy "$2" \
-		--disk /tmp/probed.disk --cache-mb 128 "${@:3}" 2>/dev/null |
-		figure speedup 4)
 	report "$load, $2" "replayed on Seekless" "$measured" speed-up
-	report "$load, $2" predicted "$predicted" speed-up
+	report "$load, $2" "predicted, probed disk" \
+		"$(predict "${@:2}" --disk "$probed")" speed-up
+	report "$load, $2" "predicted, built-in disk" \
+		"$(predict "${@:2}" --disk "${DRIVE:-7200}" --capacity 931G)" speed-up
 }
 
-# Leaves /mnt with 2000 small files in 100 folders, and a database.
+# Leaves /mnt with 600 small files in 30 folders, and a database.
 make_files() {
 	local folder
 
 	make_ext4 "$origin" -O ^flex_bg
 	mount "$origin" /mnt
 	head -c 400K /dev/urandom >/tmp/text
-	for folder in $(seq 100); do
+	for folder in $(seq 30); do
 		mkdir "/mnt/$folder"
 		busybox split -b 20k /tmp/text "/mnt/$folder/"
 	done
 	sqlite3 /mnt/db "create table t(id integer primary key, v);
-		with recursive n(i) as (select 1 union all select i + 1 from n limit 20000)
+		with recursive n(i) as (select 1 union all select i + 1 from n limit 5000)
 		insert into t select i, zeroblob(3000) from n"
 	printf '%s\n' /mnt/*/?? | shuf --random-source=/tmp/text >/tmp/files
 }
@@ -77,24 +86,24 @@ make_files() {
 readers=(--name=reader --rw=read --offset_increment=6G)
 
 streams() {
-	capture_fio "$origin" "${readers[@]}" --numjobs=16 --size=24M
+	capture_fio "$origin" "${readers[@]}" --numjobs=12 --size=12M
 	compare "$origin" step
 }
 
 buffered() {
-	capture_fio "$origin" "${readers[@]}" --numjobs=32 --size=12M --direct=0 \
+	capture_fio "$origin" "${readers[@]}" --numjobs=24 --size=4M --direct=0 \
 		--fadvise_hint=0
 	compare "$origin" step
 }
 
 random() {
 	capture_fio "$origin" --name=random --rw=randread --bs=4k --norandommap \
-		--ioengine=libaio --iodepth=4 --number_ios=3000
+		--ioengine=libaio --iodepth=4 --number_ios=1000
 	compare "$origin" step
 }
 
 mixed() {
-	capture_fio "$origin" --runtime=30 "${readers[@]}" --numjobs=4 --size=6G \
+	capture_fio "$origin" --runtime=15 "${readers[@]}" --numjobs=4 --size=6G \
 		--thinktime=5ms --name=oltp --rw=randrw --bs=8k --norandommap \
 		--numjobs=2 --thinktime=10ms
 	compare "$origin" step
@@ -104,7 +113,7 @@ striped() {
 	local volume
 
 	volume=$(stripe 512K "$(emu_disk)" "$(emu_disk)" "$(emu_disk)" "$(emu_disk)")
-	capture_fio "$volume" "${readers[@]}" --numjobs=24 --size=16M
+	capture_fio "$volume" "${readers[@]}" --numjobs=16 --size=8M
 	compare "$volume" step --stripe 4
 }
 
@@ -118,12 +127,12 @@ files() {
 database() {
 	make_files
 	capture "$origin" sqlite3 /mnt/db "with recursive
-		n(i) as (select 1 union all select i + 1 from n limit 3000)
-		select sum(length(hex(v))) from n join t on id = i * i * 7 % 19997"
+		n(i) as (select 1 union all select i + 1 from n limit 1000)
+		select sum(length(hex(v))) from n join t on id = i * i * 7 % 4999"
 	umount /mnt
 	compare "$origin" alis --origin 200G
 }
 
-for load in ${LOADS:-streams buffered random mixed striped files database}; do
+for load in ${LOADS:-random streams mixed files striped database buffered}; do
 	$load
 done

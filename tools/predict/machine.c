@@ -105,9 +105,9 @@ int machine_lay_out(struct machine *machine,
 	machine->stretched = least > total_sectors(machine) && sized;
 	if (least + area_sectors > total_sectors(machine))
 		stretch(machine, least + area_sectors);
-	if (options->write_cache)
+	if (options->write_cache_on || options->write_cache_off)
 		machine->disk.model.write_cache_sectors =
-			DISK_WRITE_CACHE_SECTORS;
+			options->write_cache_on ? DISK_WRITE_CACHE_SECTORS : 0;
 
 	config->area_sectors = area_sectors;
 	config->sectors = round_down(total_sectors(machine) - area_sectors,

@@ -20,7 +20,8 @@ struct machine_options {
 	u64 capacity_sectors;
 	u64 origin_sectors;
 	u64 area_sectors;
-	bool write_cache;
+	bool write_cache_on;
+	bool write_cache_off;
 };
 
 /**

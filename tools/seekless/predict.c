@@ -17,7 +17,7 @@ static const char help[] =
 	"\n"
 	"      --disk DISK       7200 (default), 5400, ssd, or a file from 'probe'\n"
 	"      --capacity SIZE   of a built-in disk (default 1 TB, or as needed)\n"
-	"      --write-cache     the disk's write cache is on\n"
+	"      --write-cache on|off  the disk's (default: as probed, or off)\n"
 	"      --stripe N        so many disks, striped\n"
 	"      --chunk SIZE      the stripe unit (default 512K)\n"
 	"      --origin SIZE     the size of the device (default: the disk that was\n"
@@ -139,8 +139,13 @@ static bool parse_machine_option(struct machine_options *options, int option)
 		options->disk = optarg;
 		return true;
 	case 'w':
-		options->write_cache = true;
-		return true;
+		options->write_cache_on = !strcmp(optarg, "on");
+		options->write_cache_off = !strcmp(optarg, "off");
+		if (options->write_cache_on || options->write_cache_off)
+			return true;
+		fail(EXIT_USAGE, "--write-cache takes on or off, not '%s'",
+		     optarg);
+		return false;
 	case 'n':
 		return parse_count("--stripe", SIM_MAX_MEMBERS,
 				   &options->members);
@@ -198,7 +203,7 @@ static int run_predict(int argc, char **argv)
 	static const struct option long_options[] = {
 		{ "disk", required_argument, NULL, 'd' },
 		{ "capacity", required_argument, NULL, 'c' },
-		{ "write-cache", no_argument, NULL, 'w' },
+		{ "write-cache", required_argument, NULL, 'w' },
 		{ "stripe", required_argument, NULL, 'n' },
 		{ "chunk", required_argument, NULL, 'k' },
 		{ "origin", required_argument, NULL, 'O' },

@@ -104,6 +104,8 @@ static const char *scale(struct decimal number, u64 unit, bool must_be_whole,
 			return too_large;
 	for (; number.exponent < -MAX_POWER_OF_TEN; number.exponent++)
 		number.digits /= 10;
+	for (; number.exponent < 0 && unit % 10 == 0; number.exponent++)
+		unit /= 10;
 	for (; number.exponent < 0; number.exponent++)
 		divisor *= 10;
 	if (divisor > 1) {
@@ -291,6 +293,14 @@ const char *number_parse(const char *text, enum quantity quantity, u64 unit,
 
 	text += *text == '+';
 	at = read_digits(text, &number, false);
+	if (*at == '.' && at > text && unit && quantity == QUANTITY_TIME &&
+	    notation->decimal_mark == '.') {
+		struct decimal time = number;
+
+		/* The usual case, spared the tests for the unusual ones. */
+		if (!*read_digits(at + 1, &time, true))
+			return scale(time, unit, false, value);
+	}
 	if (*at || at == text || !unit || number.exponent) {
 		struct reading reading = {
 			.text = text,

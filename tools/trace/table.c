@@ -22,11 +22,9 @@ static const struct {
 	const char *word;
 	enum sl_op op;
 } op_words[] = {
-	{ "read", SL_READ },	 { "write", SL_WRITE },
-	{ "discard", SL_ERASE }, { "trim", SL_ERASE },
-	{ "t", SL_ERASE },	 { "flush", SL_FLUSH },
-	{ "sync", SL_FLUSH },	 { "fsync", SL_FLUSH },
-	{ "unmap", SL_ERASE },	 { "datasync", SL_FLUSH },
+	{ "read", SL_READ },   { "write", SL_WRITE }, { "discard", SL_ERASE },
+	{ "trim", SL_ERASE },  { "flush", SL_FLUSH }, { "sync", SL_FLUSH },
+	{ "fsync", SL_FLUSH }, { "unmap", SL_ERASE }, { "datasync", SL_FLUSH },
 };
 
 /**
@@ -135,7 +133,7 @@ static int read_op(struct parser *parser, const struct table *table,
 		request->op = truth == is_write ? SL_WRITE : SL_READ;
 		return status;
 	}
-	for (size_t i = 0; i < ARRAY_SIZE(op_words); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(op_words) && *text && text[1]; i++) {
 		if (tolower((u8)*text) == *op_words[i].word &&
 		    !strcasecmp(text, op_words[i].word)) {
 			request->op = op_words[i].op;
