@@ -7,7 +7,7 @@
 
 . tests/lab/measure.sh
 
-disk=$(emu_disk)
+disk=$(emu_disk 931G)
 origin=$(slice "$disk" 0 200G)
 area=$(slice "$disk" 200G 2G)
 probed=$RESULTS/$TEST_NAME.disk
@@ -75,7 +75,7 @@ make_files() {
 	head -c 400K /dev/urandom >/tmp/text
 	for folder in $(seq 30); do
 		mkdir "/mnt/$folder"
-		busybox split -b 20k /tmp/text "/mnt/$folder/"
+		split -b 20k /tmp/text "/mnt/$folder/"
 	done
 	sqlite3 /mnt/db "create table t(id integer primary key, v);
 		with recursive n(i) as (select 1 union all select i + 1 from n limit 5000)
@@ -112,7 +112,8 @@ mixed() {
 striped() {
 	local volume
 
-	volume=$(stripe 512K "$(emu_disk)" "$(emu_disk)" "$(emu_disk)" "$(emu_disk)")
+	volume=$(stripe 512K "$(emu_disk 931G)" "$(emu_disk 931G)" \
+		"$(emu_disk 931G)" "$(emu_disk 931G)")
 	capture_fio "$volume" "${readers[@]}" --numjobs=16 --size=8M
 	compare "$volume" step --stripe 4
 }
