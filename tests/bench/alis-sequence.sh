@@ -73,7 +73,6 @@ bcache() {
 	train /dev/bcache0 /tmp/learned
 	measure bcache /dev/bcache0
 	echo 1 >"$set/stop"
-	echo 1 >/sys/block/bcache0/bcache/stop || true
 	wait_until 60 test ! -e "$set" -a ! -e /sys/block/bcache0
 }
 
