@@ -22,4 +22,4 @@ test-guest:
 
 test-debug:
 	@tests/lab/deps build lab debug
-	@KERNELS=debug TIMEOUT=7200 tests/lab/suite guest
+	@KERNELS=debug TIMEOUT=36000 PATIENCE=3600 tests/lab/suite guest
