@@ -22,7 +22,5 @@ measure "bare disk" "$origin"
 
 fast=$(attach "$origin" step tip "alis:$area" cache_mb:256)
 train "$fast" /tmp/first /tmp/second
-for scheme in both runs heat; do
-	lay_out "$fast" $scheme
-	measure "Seekless, $scheme" "$fast"
-done
+lay_out "$fast" both
+measure Seekless "$fast"
