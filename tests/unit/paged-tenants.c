@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The paged disk as published, against waits worked out by hand. */
+/* The paged disk as published, against known waits. */
 #include <sim/tenants.h>
 
 #include "support/unit.h"

@@ -191,7 +191,7 @@ static int play(struct sim *sim, struct trial *trial, const struct load *load,
 int trial_run(struct trial *trial, const struct sim_config *config,
 	      const struct load *load, const struct load *training)
 {
-	struct sim *sim = must_have(sim_create(config));
+	struct sim *sim = need_memory(sim_create(config));
 	int status = EXIT_OK;
 
 	if (*trial->words && sim_load(sim, "%s", trial->words))

@@ -69,7 +69,7 @@ void *direct_buffer(u32 sectors)
 {
 	size_t bytes = round_up((size_t)sectors * TRACE_SECTOR_BYTES,
 				BUFFER_ALIGN_BYTES);
-	u64 *words = must_have(aligned_alloc(BUFFER_ALIGN_BYTES, bytes));
+	u64 *words = need_memory(aligned_alloc(BUFFER_ALIGN_BYTES, bytes));
 	u64 state = 0;
 
 	for (size_t i = 0; i < bytes / sizeof(*words); i++)

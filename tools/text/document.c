@@ -17,33 +17,33 @@
 void doc_put(struct json_object *parent, const char *key,
 	     struct json_object *value)
 {
-	if (key ? json_object_object_add(must_have(parent), key, value) :
-		  json_object_array_add(must_have(parent), value))
-		must_have(NULL);
+	if (key ? json_object_object_add(need_memory(parent), key, value) :
+		  json_object_array_add(need_memory(parent), value))
+		need_memory(NULL);
 }
 
 void doc_put_u64(struct json_object *parent, const char *key, uint64_t value)
 {
-	doc_put(parent, key, must_have(json_object_new_uint64(value)));
+	doc_put(parent, key, need_memory(json_object_new_uint64(value)));
 }
 
 void doc_put_bool(struct json_object *parent, const char *key, bool value)
 {
-	doc_put(parent, key, must_have(json_object_new_boolean(value)));
+	doc_put(parent, key, need_memory(json_object_new_boolean(value)));
 }
 
 void doc_put_text(struct json_object *parent, const char *key, const char *text)
 {
-	char *copy = must_have(strdup(text));
+	char *copy = need_memory(strdup(text));
 
 	text_make_printable(copy);
-	doc_put(parent, key, must_have(json_object_new_string(copy)));
+	doc_put(parent, key, need_memory(json_object_new_string(copy)));
 	free(copy);
 }
 
 struct json_object *doc_put_object(struct json_object *parent, const char *key)
 {
-	struct json_object *object = must_have(json_object_new_object());
+	struct json_object *object = need_memory(json_object_new_object());
 
 	doc_put(parent, key, object);
 	return object;
@@ -51,7 +51,7 @@ struct json_object *doc_put_object(struct json_object *parent, const char *key)
 
 struct json_object *doc_put_array(struct json_object *parent, const char *key)
 {
-	struct json_object *array = must_have(json_object_new_array());
+	struct json_object *array = need_memory(json_object_new_array());
 
 	doc_put(parent, key, array);
 	return array;
@@ -67,7 +67,8 @@ static void put_digits(struct json_object *parent, const char *key,
 		return;
 	}
 	snprintf(text, sizeof(text), "%.*g", digits, value);
-	doc_put(parent, key, must_have(json_object_new_double_s(value, text)));
+	doc_put(parent, key,
+		need_memory(json_object_new_double_s(value, text)));
 }
 
 void doc_put_real(struct json_object *parent, const char *key, double value)
@@ -222,7 +223,7 @@ void doc_load(struct doc *doc, const char *path,
 				   "cannot open %s: %s", path, strerror(errno));
 		return;
 	}
-	tokener = must_have(json_tokener_new());
+	tokener = need_memory(json_tokener_new());
 	fault = parse_lines(doc, lines, tokener);
 	if (fault)
 		doc_fault(doc, "line %" PRIu64 ": %s; '%s' makes a %s file",

@@ -10,16 +10,9 @@
 
 #include <seekless/command.h>
 
-static inline void *must_have(void *memory)
-{
-	if (!memory)
-		exit(fail(EXIT_FAILED, "out of memory"));
-	return memory;
-}
-
 static inline void *allocate_array(size_t count, size_t bytes)
 {
-	return must_have(calloc(count ?: 1, bytes));
+	return need_memory(calloc(count ?: 1, bytes));
 }
 
 /* Sets @pointer to @count zeroed elements. */
@@ -34,7 +27,7 @@ static inline void *grow_array(void *array, size_t index, size_t bytes)
 {
 	if (index & (index - 1))
 		return array;
-	return must_have(reallocarray(array, index ? 2 * index : 1, bytes));
+	return need_memory(reallocarray(array, index ? 2 * index : 1, bytes));
 }
 
 #endif

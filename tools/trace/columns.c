@@ -214,7 +214,7 @@ static void name_column(struct columns *columns, u32 index, const char *text)
 static void name_columns(struct columns *columns, const char *header,
 			 char separator)
 {
-	char *copy = must_have(strdup(header)), *fields[MAX_COLUMNS];
+	char *copy = need_memory(strdup(header)), *fields[MAX_COLUMNS];
 
 	*columns = (struct columns){ .format = "CSV", .separator = separator };
 	columns->count = columns_split(copy, separator, fields);
@@ -244,7 +244,7 @@ static void adopt_format(struct columns *columns,
 static bool has_names_of(const struct fixed_format *format, const char *line,
 			 char separator)
 {
-	char *copy = must_have(strdup(line)), *fields[MAX_COLUMNS];
+	char *copy = need_memory(strdup(line)), *fields[MAX_COLUMNS];
 	u32 count = columns_split(copy, separator, fields), found = 0;
 	char names[MAX_NAME_BYTES + 1] = "";
 	struct name name;
@@ -319,7 +319,7 @@ static const struct fixed_format *format_of_row(char **fields, u32 count)
 
 bool columns_from_row(struct columns *columns, const char *line)
 {
-	char *copy = must_have(strdup(line)), *fields[MAX_COLUMNS];
+	char *copy = need_memory(strdup(line)), *fields[MAX_COLUMNS];
 	char separator = columns_separator(line);
 	u32 count = columns_split(copy, separator, fields);
 	const struct fixed_format *format = format_of_row(fields, count);

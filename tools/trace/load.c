@@ -21,7 +21,7 @@ static int read_file(struct parser *parser, const char *path)
 	int status = source_open(&parser->source, path);
 
 	if (!status && !parser->trace->name)
-		parser->trace->name = must_have(strdup(parser->source.name));
+		parser->trace->name = need_memory(strdup(parser->source.name));
 	if (!status && blktrace_begins(&parser->source))
 		status = blktrace_read(parser);
 	else if (!status)

@@ -74,14 +74,14 @@ static struct trace_device *add_device(struct parser *parser, const char *name)
 	size_t name_bytes = strlen(name) + 1;
 	struct trace_device *device;
 
-	device = must_have(calloc(1, sizeof(*device) + name_bytes));
+	device = need_memory(calloc(1, sizeof(*device) + name_bytes));
 	device->name = memcpy(device + 1, name, name_bytes);
 	device->index = trace->nr_devices;
 	device->selected = !wanted || !strcasecmp(wanted, name);
 	device->first_sector = U64_MAX;
 	GROW(trace->devices, trace->nr_devices);
 	trace->devices[trace->nr_devices++] = device;
-	must_have(tsearch(device, &trace->devices_by_name, compare_devices));
+	need_memory(tsearch(device, &trace->devices_by_name, compare_devices));
 	return device;
 }
 

@@ -14,7 +14,7 @@
 
 static struct archive *create_unpacker(void)
 {
-	struct archive *archive = must_have(archive_read_new());
+	struct archive *archive = need_memory(archive_read_new());
 
 	/* Not all filters: some run other programs, or take text for theirs. */
 	archive_read_support_filter_gzip(archive);
@@ -100,7 +100,7 @@ int source_open(struct source *source, const char *path)
 	ssize_t got;
 	int status;
 
-	*source = (struct source){ .name = must_have(strdup(name)) };
+	*source = (struct source){ .name = need_memory(strdup(name)) };
 	text_make_printable(source->name);
 	status = open_file(source, path);
 	if (status)

@@ -121,7 +121,7 @@ static FILE *open_unnamed_file(void)
 	if (fd < 0)
 		return NULL;
 	unlink(path);
-	return must_have(fdopen(fd, "w"));
+	return need_memory(fdopen(fd, "w"));
 }
 
 static int write_buffer(struct spool *spool)

@@ -316,7 +316,7 @@ static int table_read(struct parser *parser, char *line)
 		table.columns.count = MAX_COLUMNS;
 	} else if (!columns_from_row(&table.columns, line)) {
 		columns_from_header(&table.columns, line);
-		table.header = must_have(strdup(line));
+		table.header = need_memory(strdup(line));
 		line = NULL;
 	}
 	parser->trace->format = table.columns.format;

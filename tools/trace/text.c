@@ -100,7 +100,7 @@ static const struct text_format *find_format(struct parser *parser,
 	const struct text_format *found = NULL;
 
 	for (size_t i = 0; i < ARRAY_SIZE(formats) && !found; i++) {
-		char *copy = must_have(strdup(line));
+		char *copy = need_memory(strdup(line));
 
 		if (formats[i]->begins(parser, copy))
 			found = formats[i];
@@ -210,7 +210,7 @@ int parser_read_text(struct parser *parser)
 
 	parser->notation = (struct notation){};
 	parser->lines =
-		must_have(lines_open_source(source_read, &parser->source));
+		need_memory(lines_open_source(source_read, &parser->source));
 	status = read_lines(parser);
 	lines_close(parser->lines);
 	parser->lines = NULL;
