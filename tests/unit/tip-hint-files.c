@@ -12,7 +12,8 @@
 
 #include "support/unit.h"
 
-#define TEXT(literal) literal, sizeof(literal) - 1
+/* Some texts hold a NUL, so strlen() will not do. */
+#define BYTES(literal) (sizeof(literal) - 1)
 
 static const char version_1[] = "seekless-hints 1\n"
 				"read 0 0 /src/main.c\n"
@@ -55,7 +56,8 @@ static void version_1_is_read_and_written(void **state)
 {
 	struct hints_list list = {};
 
-	assert_int_equal(read_hints(&list, TEXT(version_1)), EXIT_OK);
+	assert_int_equal(read_hints(&list, version_1, BYTES(version_1)),
+			 EXIT_OK);
 	assert_int_equal(list.count, 3);
 	assert_int_equal(list.entries[1].kind, HINTS_DIRECT);
 	assert_int_equal(list.entries[1].offset, 8192);
@@ -75,7 +77,7 @@ static void an_edited_file_reads_the_same(void **state)
 		"read;1;2;/new\\012line\\134\\040;";
 	struct hints_list list = {};
 
-	assert_int_equal(read_hints(&list, TEXT(edited)), EXIT_OK);
+	assert_int_equal(read_hints(&list, edited, BYTES(edited)), EXIT_OK);
 	assert_writes_version_1(&list);
 }
 
@@ -119,12 +121,15 @@ static void assert_names(const char *text, size_t bytes, const char *first,
 
 static void names_end_in_newline_or_nul(void **state)
 {
-	assert_names(TEXT("a b\r\n\r\n#c \r\n"), "a b", "#c");
-	assert_names(TEXT("./a\nb\0./c\0"), "./a\nb", "./c");
-	assert_names(TEXT("a\0b\0"), "a", "b");
-	assert_names(TEXT("\xff\xfe"
-			  "a\0b\0\n\0c\0\n\0"),
-		     "ab", "c");
+	static const char lines[] = "a b\r\n\r\n#c \r\n";
+	static const char nuls[] = "./a\nb\0./c\0";
+	static const char letters[] = "a\0b\0";
+	static const char utf16[] = "\377\376a\0b\0\n\0c\0\n\0";
+
+	assert_names(lines, BYTES(lines), "a b", "#c");
+	assert_names(nuls, BYTES(nuls), "./a\nb", "./c");
+	assert_names(letters, BYTES(letters), "a", "b");
+	assert_names(utf16, BYTES(utf16), "ab", "c");
 }
 
 static int hint(struct tip_stream *stream, int fd, uint64_t offset,
@@ -136,7 +141,7 @@ static int hint(struct tip_stream *stream, int fd, uint64_t offset,
 static void libtip_names_bad_arguments(void **state)
 {
 	struct tip_stream *stream = tip_open();
-	int fd = file_of(TEXT("data")), ends[2];
+	int fd = file_of("data", BYTES("data")), ends[2];
 
 	assert_int_equal(pipe(ends), 0);
 	assert_int_equal(hint(stream, fd, 0, 0), 0);
