@@ -52,8 +52,10 @@ seconds() {
 
 # ratio <setup> <value>: uses the caller's $what and $load.
 ratio() {
+	local kind=alone
+
+	[[ $load != *+* ]] || kind=pairs
 	report "$what" "$1" "$2" "of unhinted"
-	[[ $load == *+* ]] && local kind=pairs || local kind=alone
 	printf '%s\t%s\t%s\n' "geometric mean, $kind, $count disks" "$1" "$2" \
 		>>/tmp/ratios
 }
