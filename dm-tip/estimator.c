@@ -209,7 +209,7 @@ void dm_tip_adopt(struct dm_tip_access *access)
 	struct dm_tip_stream *stream = access->stream;
 	struct sl_block *block = sl_lookup(&stream->tip->policy, access->block);
 
-	access->repeat = block;
+	access->repeat = !!block;
 	if (!block || block->state != SL_BLOCK_VALID ||
 	    (block->holder && block->holder->ops == &dm_tip_estimator_ops) ||
 	    !dm_tip_may_hold(stream))

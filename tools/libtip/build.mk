@@ -39,3 +39,6 @@ install-libtip: libtip
 ifeq ($(DESTDIR),)
 	-ldconfig
 endif
+
+# The example includes <tip.h> as any program would.
+$(BUILD)/obj/tools/libtip/examples/%.o: TOOL_CFLAGS += -Itools/libtip
