@@ -38,11 +38,6 @@ static u32 blend(u32 average, u64 sample, u32 weight)
 		       weight);
 }
 
-static u64 distance(u64 a, u64 b)
-{
-	return a > b ? a - b : b - a;
-}
-
 static bool is_turn_jump(const struct sl_io *io)
 {
 	return io->jumps && io->class == SL_IO_PREFETCH && !io->sorted;
@@ -127,7 +122,8 @@ u64 sl_meter_completed(struct sl_engine *engine, const struct sl_io *io,
 		if (io->jumps && position != meter->done_end)
 			sample_jump(engine, io, service_ns);
 		else if (!io->jumps && io->issued_ns <= meter->done_ns &&
-			 distance(position, meter->done_end) <= REORDER_SECTORS)
+			 sl_distance(position, meter->done_end) <=
+				 REORDER_SECTORS)
 			sample_stream(meter, io->sectors, service_ns);
 	}
 	meter->disk.seeks = meter->disk.seek_ns >= SEEKING_NS ||
@@ -149,7 +145,7 @@ u32 sl_jump_ns(const struct sl_policy *policy, sector_t from, sector_t to)
 {
 	const struct sl_disk *disk = policy->disk;
 	u64 span = policy->setup->sectors;
-	u64 gap = min(distance(from, to), span);
+	u64 gap = min(sl_distance(from, to), span);
 	u64 thirds = div64_u64(3 * gap << 16, span);
 	u32 cost_ns = disk->seek_ns / 2 +
 		      ((u64)disk->seek_ns * int_sqrt64(thirds) >> 9);

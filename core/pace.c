@@ -92,36 +92,47 @@ static bool awaits_jump(const struct sl_engine *engine)
 	       sl_lane_first(turns)->position == engine->meter.issued_end;
 }
 
-/* Whether less than prefetch_ms of work is in flight, by bytes and seeks. */
-static bool has_room(const struct sl_engine *engine, enum sl_lane_id lane,
-		     u64 now_ns)
+/*
+ * Whether the prefetches in flight take less than @transfer_ns to transfer, and
+ * either number under @depth for each member or take less than @seek_ns to reach.
+ */
+static bool flight_within(const struct sl_engine *engine, u64 transfer_ns,
+			  u32 depth, u64 seek_ns)
 {
 	const struct sl_flight *flight = &engine->queue.flights[SL_IO_PREFETCH];
 	const struct sl_disk *disk = &engine->meter.disk;
-	u64 budget_ns = (u64)engine->tunables.prefetch_ms * NSEC_PER_MSEC;
-	u32 depth = MIN_DEPTH;
 
-	if (lane == SL_LANE_TURNS && awaits_jump(engine))
-		return false;
-	/* A window that is proposed backward must be whole before it is read. */
-	if (lane == SL_LANE_TURNS && engine->proposing && !flight->count)
-		return false;
 	if (flight->count < MIN_DEPTH)
 		return true;
-	if (flight->count >= MAX_DEPTH)
+	if (flight->count >= MAX_DEPTH ||
+	    sl_transfer_ns(disk, flight->sectors) >= transfer_ns)
 		return false;
-	if (lane == SL_LANE_SORTED && !sl_pace_contended(engine, now_ns)) {
-		budget_ns *= UNCONTENDED_FACTOR;
-		depth = DRIVE_TAGS;
-	}
-	if (sl_transfer_ns(disk, flight->sectors) >= budget_ns)
-		return false;
-	if (lane == SL_LANE_TURNS)
-		depth = DRIVE_TAGS;
-	else if (sl_pace_contended(engine, now_ns))
-		budget_ns /= CONTENDED_DIVISOR;
 	return flight->count < depth * engine->setup.members ||
-	       (u64)flight->count * disk->sorted_ns < budget_ns;
+	       (u64)flight->count * disk->sorted_ns < seek_ns;
+}
+
+static bool turns_have_room(const struct sl_engine *engine, u64 budget_ns)
+{
+	if (awaits_jump(engine))
+		return false;
+	/* A window that is proposed backward must be whole before it is read. */
+	if (engine->proposing && !engine->queue.flights[SL_IO_PREFETCH].count)
+		return false;
+	return flight_within(engine, budget_ns, DRIVE_TAGS, budget_ns);
+}
+
+static bool has_room(const struct sl_engine *engine, enum sl_lane_id lane,
+		     u64 now_ns)
+{
+	u64 budget_ns = (u64)engine->tunables.prefetch_ms * NSEC_PER_MSEC;
+
+	if (lane == SL_LANE_TURNS)
+		return turns_have_room(engine, budget_ns);
+	if (sl_pace_contended(engine, now_ns))
+		return flight_within(engine, budget_ns, MIN_DEPTH,
+				     budget_ns / CONTENDED_DIVISOR);
+	budget_ns *= UNCONTENDED_FACTOR;
+	return flight_within(engine, budget_ns, DRIVE_TAGS, budget_ns);
 }
 
 static u64 oldest_age_ns(const struct sl_flight *flight, u64 now_ns)

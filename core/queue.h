@@ -27,7 +27,8 @@ struct sl_flight {
 /**
  * struct sl_pace - the state of the rules in pace.c
  * @lane: which of the two prefetch lanes has the disk, since @lane_since_ns
- * @yielding_since_ns: when prefetching began to give way, or SL_NEVER
+ * @yielding_since_ns: when prefetching began to give way, or SL_NEVER.  During
+ *	its own turn this lies ahead, at the time when it will give way again.
  * @demand_ns: when an unforeseen command last ended
  * @background_ns: when the next transfer may go while the disk is in use
  * @deadline_ns: when something that is held back may go, or SL_NEVER

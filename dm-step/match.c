@@ -81,7 +81,7 @@ static bool is_near(const struct step_context *context,
 			    REORDER_SECTORS;
 
 	return context->pattern != STEP_STRIDED &&
-	       step_distance(request->sector, context->cursor) <= reach &&
+	       sl_distance(request->sector, context->cursor) <= reach &&
 	       span <= (context->read_sectors + request->sectors) * sparseness;
 }
 

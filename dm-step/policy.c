@@ -43,7 +43,7 @@ static u32 seek_cost_ns(struct step *step, const struct step_context *context,
 		return step->policy.disk->seek_ns;
 	/* The drive puts one reader's own queue back in order. */
 	if (context->pattern == STEP_FORWARD &&
-	    step_distance(step->last_end, request->sector) <=
+	    sl_distance(step->last_end, request->sector) <=
 		    step_reorder_sectors(context))
 		return 0;
 	return sl_jump_ns(&step->policy, step->last_end, request->sector);

@@ -161,11 +161,6 @@ struct step {
 
 extern struct sl_policy_type step_policy;
 
-static inline u64 step_distance(sector_t a, sector_t b)
-{
-	return max(a, b) - min(a, b);
-}
-
 /* What the disk could read in the time of one seek. */
 static inline u64 step_seek_sectors(const struct step *step)
 {

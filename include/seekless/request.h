@@ -33,6 +33,11 @@ static inline sector_t sl_block_sector(sl_blocknr_t number)
 	return number * SL_BLOCK_SECTORS;
 }
 
+static inline u64 sl_distance(u64 a, u64 b)
+{
+	return a > b ? a - b : b - a;
+}
+
 enum sl_device {
 	SL_ORIGIN,
 	SL_AREA,
