@@ -123,9 +123,10 @@ void sl_cache_spoil(struct sl_engine *engine, struct sl_block *block)
 	sl_cache_settle(engine, block);
 }
 
-sl_blocknr_t sl_cache_invalidate_some(struct sl_engine *engine,
-				      sl_blocknr_t first, sl_blocknr_t end,
-				      u32 limit)
+/* Spoils at most @limit blocks; returns where to go on, or SL_NO_BLOCK. */
+static sl_blocknr_t invalidate_some(struct sl_engine *engine,
+				    sl_blocknr_t first, sl_blocknr_t end,
+				    u32 limit)
 {
 	struct sl_block *block = sl_cache_from(engine, first);
 
@@ -140,4 +141,24 @@ sl_blocknr_t sl_cache_invalidate_some(struct sl_engine *engine,
 		block = sl_cache_from(engine, number + 1);
 	}
 	return SL_NO_BLOCK;
+}
+
+void sl_cache_invalidate(struct sl_engine *engine, sl_blocknr_t first,
+			 sl_blocknr_t end)
+{
+	invalidate_some(engine, first, end, U32_MAX);
+}
+
+void sl_cache_drain(struct sl_engine *engine, sl_blocknr_t first,
+		    sl_blocknr_t end)
+{
+	unsigned long flags;
+
+	while (first != SL_NO_BLOCK) {
+		spin_lock_irqsave(&engine->lock, flags);
+		first = invalidate_some(engine, first, end,
+					SL_FREE_BATCH_BLOCKS);
+		spin_unlock_irqrestore(&engine->lock, flags);
+		cond_resched();
+	}
 }

@@ -6,6 +6,9 @@
 
 #define SL_NO_BLOCK U64_MAX
 
+/* How many blocks may be freed before the lock is given up. */
+#define SL_FREE_BATCH_BLOCKS 256
+
 /* In the fetcher of a block that a request asked for. */
 #define SL_NO_FETCHER U8_MAX
 
@@ -47,9 +50,12 @@ void sl_cache_settle(struct sl_engine *engine, struct sl_block *block);
 /* Makes a block unavailable to all who have not pinned it yet. */
 void sl_cache_spoil(struct sl_engine *engine, struct sl_block *block);
 
-/* Spoils at most @limit blocks; returns where to go on, or SL_NO_BLOCK. */
-sl_blocknr_t sl_cache_invalidate_some(struct sl_engine *engine,
-				      sl_blocknr_t first, sl_blocknr_t end,
-				      u32 limit);
+/* Spoils every block from @first to before @end. */
+void sl_cache_invalidate(struct sl_engine *engine, sl_blocknr_t first,
+			 sl_blocknr_t end);
+
+/* The same without the lock, in batches; blocks that come meanwhile may stay. */
+void sl_cache_drain(struct sl_engine *engine, sl_blocknr_t first,
+		    sl_blocknr_t end);
 
 #endif

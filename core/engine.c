@@ -10,9 +10,6 @@
 #define DEFAULT_MIN_MB 8
 #define DEFAULT_MAX_MB 1024
 
-/* How many blocks may be freed before the lock is given up. */
-#define FREE_BATCH_BLOCKS 256
-
 void sl_engine_wait(struct sl_engine *engine, const u32 *pending)
 {
 	unsigned long flags;
@@ -55,7 +52,7 @@ void sl_engine_resize(struct sl_engine *engine)
 		}
 		freed = 0;
 		while (cache->nr_blocks > cache->capacity &&
-		       freed < FREE_BATCH_BLOCKS && sl_evict_one(engine))
+		       freed < SL_FREE_BATCH_BLOCKS && sl_evict_one(engine))
 			freed++;
 		spin_unlock_irqrestore(&engine->lock, flags);
 		cond_resched();
@@ -65,16 +62,9 @@ void sl_engine_resize(struct sl_engine *engine)
 void sl_engine_drop_cache(struct sl_engine *engine)
 {
 	struct sl_policy *policy;
-	sl_blocknr_t next = 0;
 	unsigned long flags;
 
-	while (next != SL_NO_BLOCK) {
-		spin_lock_irqsave(&engine->lock, flags);
-		next = sl_cache_invalidate_some(engine, next, SL_NO_BLOCK,
-						FREE_BATCH_BLOCKS);
-		spin_unlock_irqrestore(&engine->lock, flags);
-		cond_resched();
-	}
+	sl_cache_drain(engine, 0, SL_NO_BLOCK);
 
 	spin_lock_irqsave(&engine->lock, flags);
 	sl_recency_reset(engine);

@@ -15,9 +15,8 @@ void sl_request_invalidate(struct sl_engine *engine, struct sl_request *request,
 {
 	struct sl_policy *policy;
 
-	sl_cache_invalidate_some(engine, sl_block_at(request->sector),
-				 sl_block_after(sl_request_end(request)),
-				 U32_MAX);
+	sl_cache_invalidate(engine, sl_block_at(request->sector),
+			    sl_block_after(sl_request_end(request)));
 	sl_for_each_policy(engine, policy)
 		if (policy->type->invalidate)
 			policy->type->invalidate(policy, request, completed,
@@ -29,7 +28,7 @@ void sl_request_invalidate(struct sl_engine *engine, struct sl_request *request,
 
 static bool far_apart(u64 a, u64 b)
 {
-	return max(a, b) - min(a, b) > RIVAL_SECTORS;
+	return sl_distance(a, b) > RIVAL_SECTORS;
 }
 
 /* Only the ends of the lists are looked at, so that this takes no time. */
@@ -185,6 +184,12 @@ enum sl_verdict sl_engine_submit(struct sl_engine *engine,
 		.sector = request->sector,
 		.sectors = request->sectors,
 	};
+
+	/* One discard may cover the whole cache, and the lock stops interrupts. */
+	if (sl_changes_data(request) &&
+	    sl_request_blocks(request) > SL_FREE_BATCH_BLOCKS)
+		sl_cache_drain(engine, sl_block_at(request->sector),
+			       sl_block_after(sl_request_end(request)));
 
 	spin_lock_irqsave(&engine->lock, flags);
 	now_ns = sl_engine_now_ns(engine);

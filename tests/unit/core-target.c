@@ -2,7 +2,7 @@
 /* Table lines, messages, admission to the cache, errors and the bypass. */
 #include "support/unit.h"
 
-#include <core/host.h>
+#include <core/engine.h>
 #include <sim/faults.h>
 
 #include "support/scratch.h"
@@ -163,6 +163,31 @@ static void a_write_replaces_what_was_prefetched(void **state)
 	read_two_streams(512, 2048);
 }
 
+static u32 blocks_before, most_freed;
+
+static void note_blocks_freed(void)
+{
+	u32 blocks = sim_engine(sim)->cache.nr_blocks;
+
+	most_freed = max(most_freed,
+			 blocks_before - min(blocks, blocks_before));
+	blocks_before = blocks;
+}
+
+static void a_large_discard_gives_up_the_lock_often(void **state)
+{
+	start("7200", "step cache_mb:32");
+	read_two_streams(0, 32768);
+	blocks_before = status("cached_blocks");
+	assert_true(blocks_before > 4 * SL_FREE_BATCH_BLOCKS);
+
+	shim_unlocked = note_blocks_freed;
+	assert_int_equal(sim_erase(sim, 0, 1 << 22), 0);
+	shim_unlocked = NULL;
+	assert_in_range(most_freed, 1, SL_FREE_BATCH_BLOCKS);
+	read_two_streams(32768, 33792);
+}
+
 static void a_fast_disk_is_bypassed_unless_told_otherwise(void **state)
 {
 	start("ssd", "step");
@@ -184,6 +209,7 @@ int main(void)
 		TEST(only_reads_that_come_again_are_kept),
 		TEST(a_failed_prefetch_fails_no_read),
 		TEST(a_write_replaces_what_was_prefetched),
+		TEST(a_large_discard_gives_up_the_lock_often),
 		TEST(a_fast_disk_is_bypassed_unless_told_otherwise),
 	};
 
