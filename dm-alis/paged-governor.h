@@ -9,7 +9,7 @@
  * struct paged_governor - all under the engine's lock
  * @barred: an obstacle that lasts until the next resume
  * @resting: one that is put to the test again after @rest_requests
- * @crowd_share: a moving average of requests that were not alone, in 1/65536
+ * @crowd_share: a moving average of requests that joined a queue, in 1/65536
  * @credit_ns: disk time saved, less what the cleaner took from requests
  * @ordinary_ns: what a small request costs away from the paged region
  * @was_paged: the last one was served in the paged region
@@ -40,7 +40,7 @@ static inline enum paged_obstacle paged_obstacle(
 const char *paged_obstacle_word(enum paged_obstacle obstacle);
 const char *paged_obstacle_text(enum paged_obstacle obstacle);
 
-/* A request is going to the disk, among others if @crowded. */
+/* A request is going to the disk, behind a queue if @crowded. */
 void paged_governor_request(struct paged_governor *governor, bool crowded);
 
 /* A small request that had the disk to itself has been served. */

@@ -84,9 +84,7 @@ static void count_request(struct alis *alis)
 
 	if (!alis->paged.aiming || (log && log->cleaning))
 		return;
-	paged_governor_request(&alis->paged.governor,
-			       !paged_alone(alis) ||
-				       (log && log->held >= DEEP_QUEUE));
+	paged_governor_request(&alis->paged.governor, alis->paged.backlogged);
 	report_obstacle(alis);
 }
 
@@ -127,6 +125,18 @@ static bool served_request(const struct paged *paged, const struct sl_io *io)
 	       (io->op == SL_READ || io->op == SL_WRITE);
 }
 
+/*
+ * A journal sends a few writes at once and waits for them all, so its next ones
+ * find the disk idle.  A queue is deep only if it never runs empty.
+ */
+static bool is_backlogged(const struct alis *alis)
+{
+	const struct paged_log *log = alis->paged.log;
+
+	return alis->policy.disk->in_flight ||
+	       (log && log->filling->nr_blocks && log->held >= DEEP_QUEUE);
+}
+
 void paged_completed(struct alis *alis, const struct sl_io *io, int error,
 		     u64 now_ns)
 {
@@ -140,6 +150,7 @@ void paged_completed(struct alis *alis, const struct sl_io *io, int error,
 	if (!paged->aiming)
 		return;
 	paged->completed_ns = now_ns;
+	paged->backlogged = is_backlogged(alis);
 	paged_head_completed(&paged->head, io, error, now_ns);
 	if (paged_head_lost(&paged->head)) {
 		paged_head_forget(&paged->head);

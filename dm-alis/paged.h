@@ -43,6 +43,7 @@ struct paged_settings {
  * @log: NULL unless eager writes are asked for, or a log was found
  * @replicas: NULL unless they are asked for
  * @aiming: the survey has succeeded, so @head is being kept up to date
+ * @backlogged: the last command to end left others waiting
  * @reported: a bit for each obstacle that has been logged
  * @completed_ns: when the last command completed
  * @probed_ns: when @probe did
@@ -57,6 +58,7 @@ struct paged {
 	struct paged_log *log;
 	struct paged_replicas *replicas;
 	bool aiming;
+	bool backlogged;
 	u32 reported;
 	u64 completed_ns;
 	u64 probed_ns;

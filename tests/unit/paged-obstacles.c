@@ -81,6 +81,30 @@ static void under_a_deep_queue(void **state)
 	assert_obstacle(&rig, "none");
 }
 
+static void write_once(struct sim *sim, void *context)
+{
+	paged_rig_write(&rig, paged_rig_random(&rig, 1), 1, true);
+}
+
+/* As a journal does: several writes at once, and no more until all are done. */
+static void bursts_are_no_deep_queue(void **state)
+{
+	u32 burst, i;
+
+	attach((struct sim_config){});
+	for (i = 0; i < 32; i++)
+		sim_spawn(rig.sim, write_randomly, NULL);
+	sim_run(rig.sim);
+	assert_obstacle(&rig, "deep_queue");
+	for (burst = 0; burst < 30; burst++) {
+		for (i = 0; i < 12; i++)
+			sim_spawn(rig.sim, write_once, NULL);
+		sim_run(rig.sim);
+		if (burst >= 10)
+			assert_obstacle(&rig, "none");
+	}
+}
+
 static void delay_at_random(struct sim *sim, struct sim_command *command,
 			    void *context)
 {
@@ -156,6 +180,7 @@ int main(void)
 		TEST(on_a_stripe),
 		TEST(on_a_hidden_stripe),
 		TEST(under_a_deep_queue),
+		TEST(bursts_are_no_deep_queue),
 		TEST(when_timing_turns_irregular),
 		TEST(when_the_trip_costs_more_than_it_saves),
 		TEST(impossible_tables_are_refused),
