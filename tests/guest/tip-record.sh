@@ -25,6 +25,9 @@ read 0 16384 /mnt/odd name\040
 read 0 16384 /mnt/gone
 read 0 16384 /mnt/shrunk'
 
+exits 0 'reads through io_uring are not recorded' seekless record -o /tmp/ring -- \
+	fio --name=ring --ioengine=io_uring --filename=/mnt/big --size=8k
+
 rm /mnt/gone
 truncate -s 4K /mnt/shrunk
 drop_caches

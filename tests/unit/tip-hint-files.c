@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "support/unit.h"
@@ -132,6 +133,23 @@ static void names_end_in_newline_or_nul(void **state)
 	assert_names(utf16, BYTES(utf16), "ab", "c");
 }
 
+static void a_name_saved_in_windows_1252_finds_its_file(void **state)
+{
+	static const char saved[] = "caf\351\r\nth\351\r\n";
+	char folder[] = "/tmp/names.XXXXXX";
+
+	assert_non_null(mkdtemp(folder));
+	assert_int_equal(chdir(folder), 0);
+	assert_int_equal(mkdir("caf\303\251", 0700), 0);
+	assert_int_equal(mkdir("th\303\251", 0700), 0);
+	assert_int_equal(mkdir("th\351", 0700), 0);
+	assert_names(saved, BYTES(saved), "caf\303\251", "th\351");
+	rmdir("caf\303\251");
+	rmdir("th\303\251");
+	rmdir("th\351");
+	rmdir(folder);
+}
+
 static int hint(struct tip_stream *stream, int fd, uint64_t offset,
 		uint64_t length)
 {
@@ -165,6 +183,7 @@ int main(void)
 		cmocka_unit_test(an_edited_file_reads_the_same),
 		cmocka_unit_test(bad_files_are_refused),
 		cmocka_unit_test(names_end_in_newline_or_nul),
+		cmocka_unit_test(a_name_saved_in_windows_1252_finds_its_file),
 		cmocka_unit_test(libtip_names_bad_arguments),
 	};
 

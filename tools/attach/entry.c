@@ -16,6 +16,7 @@
 #define BLANKS " \t"
 
 #define MB_SHIFT 20
+/* In another code page, a name would silently be another name. */
 #define NOT_UTF8 "it is not UTF-8; write other bytes as \\xNN"
 #define TOO_LONG "it is too long"
 
@@ -31,18 +32,6 @@ static bool copy_lower_case(char *to, size_t bytes, const char *from)
 	for (; *to; to++)
 		*to = tolower((unsigned char)*to);
 	return fits;
-}
-
-/* In another code page, a name would silently be another name. */
-static bool is_utf8(const char *text)
-{
-	char *printable = format_text("%s", text);
-	bool same;
-
-	text_make_printable(printable);
-	same = !strcmp(printable, text);
-	free(printable);
-	return same;
 }
 
 /* The first two have options of their own, which check that they are safe. */
@@ -106,7 +95,7 @@ static const char *set_identifier(char field[BLOCK_TEXT_BYTES],
 {
 	if (!block_identifier_is_valid(value))
 		return "a device is a full path, or DM_UUID=, PARTUUID=, UUID= or LABEL= and a value";
-	if (!is_utf8(value))
+	if (!text_is_printable(value))
 		return NOT_UTF8;
 	return copy(field, BLOCK_TEXT_BYTES, value) ? NULL : TOO_LONG;
 }
@@ -116,7 +105,7 @@ const char *attach_entry_set_name(struct attach_entry *entry, const char *name)
 	if (!*name || strchr(name, '/') || !strcmp(name, "control") ||
 	    !name[strspn(name, ".")])
 		return "that cannot be a name in /dev/mapper";
-	if (!is_utf8(name))
+	if (!text_is_printable(name))
 		return NOT_UTF8;
 	if (!mapper_name_escape(name, entry->name, sizeof(entry->name)))
 		return TOO_LONG;

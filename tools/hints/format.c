@@ -2,6 +2,7 @@
 /* Hint files and lists of names; Documentation/hints.rst has the format. */
 #include <ctype.h>
 #include <errno.h>
+#include <iconv.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <seekless/command.h>
@@ -9,6 +10,7 @@
 #include <string.h>
 #include <strings.h>
 #include <text/lines.h>
+#include <text/print.h>
 #include <unistd.h>
 
 #include "list.h"
@@ -25,10 +27,34 @@ static const char *const kind_words[HINTS_KINDS] = {
 	[HINTS_DIRECT] = "direct",
 };
 
+/*
+ * A name need not be UTF-8, so its own bytes come first.  If they name nothing,
+ * an editor may have saved it in Windows-1252.
+ */
+static bool names_file_recoded(char *name, char recoded[PATH_MAX])
+{
+	size_t bytes = strlen(name) + 1, room = PATH_MAX;
+	char *out = recoded;
+	iconv_t decoder;
+
+	if (text_is_printable(name) || !access(name, F_OK))
+		return false;
+	decoder = iconv_open("UTF-8", "CP1252");
+	if (decoder == (iconv_t)-1)
+		return false;
+	iconv(decoder, &name, &bytes, &out, &room);
+	iconv_close(decoder);
+	return !bytes && !access(recoded, F_OK);
+}
+
 static int add(struct hints_list *list, struct hints_entry entry)
 {
-	int error = hints_list_add(list, entry);
+	char recoded[PATH_MAX];
+	int error;
 
+	if (names_file_recoded(entry.path, recoded))
+		entry.path = recoded;
+	error = hints_list_add(list, entry);
 	if (error == -E2BIG)
 		return fail(EXIT_BAD_INPUT,
 			    "more than %d hints; split the job into several",

@@ -18,11 +18,16 @@
 #define SYSCALL_STOP (SIGTRAP | 0x80)
 #define MAX_SUBMITTED 65536
 
-/* @arch: of the first call seen, which this program makes; others differ. */
+/**
+ * struct tracer - one run
+ * @arch: of the first call seen, which this program makes; others differ
+ * @unseen: a way of reading that the command used and that cannot be followed
+ */
 struct tracer {
 	tracer_fn *seen;
 	void *context;
 	uint32_t arch;
+	const char *unseen;
 };
 
 static bool peek(pid_t task, uint64_t address, void *buffer, size_t bytes)
@@ -120,6 +125,9 @@ static void see_call(struct tracer *tracer, pid_t task, uint64_t number,
 	case SYS_io_submit:
 		see_submitted(tracer, task, args[1], args[2]);
 		break;
+	case SYS_io_uring_setup:
+		tracer->unseen = "through io_uring";
+		break;
 	}
 	if (read.length)
 		tracer->seen(tracer->context, &read);
@@ -136,6 +144,8 @@ static void at_call(struct tracer *tracer, pid_t task)
 		tracer->arch = info.arch;
 	if (info.arch == tracer->arch)
 		see_call(tracer, task, info.entry.nr, info.entry.args);
+	else
+		tracer->unseen = "by a program of another architecture";
 }
 
 /* Lets a stopped task go on as it would have without a tracer. */
@@ -182,6 +192,9 @@ bool tracer_run(char **argv, tracer_fn *seen, void *context, int *exit_status)
 		if (WIFSTOPPED(wait_status)) {
 			at_stop(&tracer, task, wait_status);
 		} else if (task == child) {
+			if (tracer.unseen)
+				warning("reads %s are not recorded; give 'seekless hint' a list of those files instead",
+					tracer.unseen);
 			*exit_status = child_exit_status(wait_status);
 			return true;
 		}

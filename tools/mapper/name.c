@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <ctype.h>
-#include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <wctype.h>
+#include <text/print.h>
 
 #include "name.h"
 
@@ -51,26 +50,9 @@ static bool unescape(const char *name, char *text, size_t bytes)
 	return true;
 }
 
-/* Without a UTF-8 locale, as in an initramfs, only ASCII passes. */
-static bool is_printable_utf8(const char *text)
-{
-	locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
-	locale_t previous = uselocale(utf8);
-	wchar_t wide[MAPPER_SHOWN_BYTES];
-	size_t count = mbstowcs(wide, text, MAPPER_SHOWN_BYTES);
-	bool printable = count < MAPPER_SHOWN_BYTES;
-
-	while (printable && count)
-		printable = iswprint(wide[--count]);
-	uselocale(previous);
-	if (utf8)
-		freelocale(utf8);
-	return printable;
-}
-
 void mapper_name_show(const char *name, char shown[MAPPER_SHOWN_BYTES])
 {
 	if (!unescape(name, shown, MAPPER_SHOWN_BYTES) ||
-	    !is_printable_utf8(shown))
+	    !text_is_printable(shown))
 		mapper_name_escape(name, shown, MAPPER_SHOWN_BYTES);
 }

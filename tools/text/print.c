@@ -63,6 +63,15 @@ static int printable_bytes(const unsigned char *text)
 	return bytes;
 }
 
+bool text_is_printable(const char *text)
+{
+	int bytes;
+
+	while ((bytes = printable_bytes((const unsigned char *)text)))
+		text += bytes;
+	return !*text;
+}
+
 void text_make_printable(char *text)
 {
 	while (*text) {
