@@ -17,10 +17,6 @@ sync
 fallocate -p -o 4K -l 4K /mnt/holed
 drop_caches
 
-as_nobody() {
-	setpriv --reuid 65534 --regid 65534 --clear-groups "$@"
-}
-
 sector_of() {
 	filefrag -b512 -e "$1" | awk -F '[:.]+' '$1 == 0 { print $4 + 0 }'
 }

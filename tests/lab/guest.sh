@@ -57,6 +57,10 @@ exits() {
 		fail "${*:3}: expected $1 and '$2', got $status: $output"
 }
 
+as_nobody() {
+	setpriv --reuid 65534 --regid 65534 --clear-groups "$@"
+}
+
 # wait_until <seconds> <command>...
 wait_until() {
 	local deadline=$((SECONDS + $1))
