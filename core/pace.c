@@ -63,6 +63,16 @@ bool sl_pace_contended(const struct sl_engine *engine, u64 now_ns)
 	       (demand_ns && now_ns - demand_ns < CONTENDED_FOR_NS);
 }
 
+/*
+ * A reader that hints and reads at once overtakes its own prefetches.  It is no
+ * stranger to make way for: they should all go down, for the drive to sort.
+ */
+enum sl_io_class sl_pace_miss_class(const struct sl_engine *engine, bool hinted)
+{
+	return hinted && !engine->meter.disk.in_flight ? SL_IO_PROMOTED :
+							 SL_IO_DEMAND;
+}
+
 /* The two prefetch lanes take equal turns while both have work. */
 static enum sl_lane_id prefetch_lane(struct sl_engine *engine, u64 now_ns)
 {

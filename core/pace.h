@@ -15,4 +15,8 @@ void sl_pace_completed(struct sl_engine *engine, const struct sl_io *io,
 /* Whether unforeseen commands share the disk at present. */
 bool sl_pace_contended(const struct sl_engine *engine, u64 now_ns);
 
+/* The class of a command that a request needs now. */
+enum sl_io_class sl_pace_miss_class(const struct sl_engine *engine,
+				    bool hinted);
+
 #endif

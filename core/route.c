@@ -2,6 +2,7 @@
 /* The way to the disk of a request that the cache does not serve. */
 #include "route.h"
 #include "engine.h"
+#include "pace.h"
 #include "request.h"
 
 enum sl_routing sl_route(struct sl_engine *engine, struct sl_route *route,
@@ -21,7 +22,7 @@ static void issue_piece(struct sl_engine *engine, struct sl_request *request,
 {
 	request->io = (struct sl_io){
 		.kind = SL_IO_REQUEST,
-		.class = SL_IO_DEMAND,
+		.class = sl_pace_miss_class(engine, request->hinted),
 		.op = request->op,
 		.sectors = sectors,
 		.place = place,

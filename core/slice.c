@@ -89,10 +89,13 @@ static void price(struct sl_engine *engine, const struct slice *slice,
 		block->cost_ns = cost_ns;
 }
 
-static enum sl_io_class class_of(enum sl_lane_id lane)
+static enum sl_io_class class_of(const struct sl_engine *engine,
+				 enum sl_lane_id lane,
+				 const struct sl_block *first)
 {
 	if (lane == SL_LANE_DEMAND)
-		return SL_IO_DEMAND;
+		return sl_pace_miss_class(engine,
+					  first->recency == SL_RECENCY_HINTED);
 	return lane == SL_LANE_PROMOTED ? SL_IO_PROMOTED : SL_IO_PREFETCH;
 }
 
@@ -111,7 +114,7 @@ struct sl_io *sl_slice_cut(struct sl_engine *engine, enum sl_lane_id id,
 		return NULL;
 	}
 	io->kind = SL_IO_FETCH;
-	io->class = class_of(id);
+	io->class = class_of(engine, id, block);
 	io->op = SL_READ;
 	io->place = sl_place_at(slice.end);
 	io->sorted = id == SL_LANE_SORTED;

@@ -291,6 +291,24 @@ static void an_idle_disk_fetches_everything(void **state)
 	assert_int_equal(status("read_hits"), 1000);
 }
 
+static void count_commands(struct sim *sim, struct sim_command *command,
+			   void *count)
+{
+	++*(u32 *)count;
+}
+
+static void a_reader_does_not_hold_up_its_own_hints(void **state)
+{
+	u32 commands = 0;
+
+	load("");
+	sim_intercept(sim, count_commands, &commands);
+	hint_scattered(0, 16);
+	read_scattered(0, 1);
+	sim_intercept(sim, NULL, NULL);
+	assert_int_equal(commands, 16);
+}
+
 static void an_idle_stream_expires(void **state)
 {
 	load("cache_mb:1 tip_idle_s:5");
@@ -375,6 +393,7 @@ int main(void)
 		TEST(mostly_wrong_hints_do_not_win_back_trust),
 		TEST(reading_again_keeps_the_next_hint),
 		TEST(an_idle_disk_fetches_everything),
+		TEST(a_reader_does_not_hold_up_its_own_hints),
 		TEST(an_idle_stream_expires),
 		TEST(a_bad_block_is_not_fetched_for_ever),
 		TEST(a_user_is_capped_and_others_are_not),
