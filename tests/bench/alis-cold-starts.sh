@@ -12,7 +12,7 @@ JOBS=(compiler python git sqlite)
 UPGRADES=16
 
 inside() {
-	busybox chroot /mnt "/usr/bin/$1" "${@:2}"
+	PATH=/usr/bin /bin/busybox chroot /mnt "/usr/bin/$1" "${@:2}"
 }
 
 compiler() {
@@ -64,11 +64,12 @@ cold() {
 
 	mount -o ro "$1" /mnt
 	mount -t tmpfs tmp /mnt/tmp
+	mount --bind /dev /mnt/dev
 	drop_caches
 	message "$1" @stats_clear 0
 	seconds=$(elapsed "$2")
 	message "$1" @stats_print 0 | awk -v s="$seconds" '{ print s, $5 / $2 / 1e6 }'
-	umount /mnt/tmp /mnt
+	umount /mnt/{tmp,dev} /mnt
 }
 
 # measure <setup> <device>
