@@ -7,9 +7,7 @@
 . tests/lab/power-cut.sh
 
 start() {
-	origin=$(dm_device origin "0 131072 linear $DISK 0")
-	area=$(dm_device area "0 262144 linear $DISK 131072")
-	fast=$(attach_all "$origin" "$area" trust_copies)
+	attach_with_area 64M 128M
 }
 
 read_files() {

@@ -8,9 +8,7 @@
 . tests/lab/power-cut.sh
 
 start() {
-	origin=$(dm_device origin "0 8192 linear $DISK 0")
-	area=$(dm_device area "0 32768 linear $DISK 8192")
-	fast=$(attach_all "$origin" "$area" trust_copies)
+	attach_with_area 4M 16M
 }
 
 examine() {
@@ -25,7 +23,7 @@ check "$fast" fill flush
 mark /tmp/ledger
 train "$fast"
 write_in_rounds "$fast"
-dmsetup remove fast0 area origin
+dmsetup remove "$fast" "$area" "$origin"
 start
 train "$fast"
 write_in_rounds "$fast"

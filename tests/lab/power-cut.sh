@@ -27,6 +27,14 @@ mark() {
 	message disk mark $marks
 }
 
+# attach_with_area <origin size> <area size>: sets $origin, $area and $fast.
+attach_with_area() {
+	origin=$(slice $DISK 0 "$1")
+	area=$(slice $DISK "$1" "$2")
+	# shellcheck disable=SC2034 # the tests use it
+	fast=$(attach_all "$origin" "$area" trust_copies)
+}
+
 # attach_formatted <disk> <tunable>=<value>...: as /dev/mapper/fast.
 attach_formatted() {
 	local settings=("${@:2}")
