@@ -27,3 +27,13 @@ seekless attach fast
 expect "trust after a clean stop" "$(status $fast alis_trusted)" = 1
 cmp -n 8M -i 0:72M /tmp/data $fast
 seekless detach "$disk"
+
+# The area's header becomes unreadable, and with it whether the area owns data.
+read -r _ _ _ _ _ start < <(seekless attach --dry-run "$disk" | grep -e -area:)
+worn=$(dm_device worn "0 $start linear $disk 0
+$start 8 error
+$((start + 8)) $(($(sectors "$disk") - start - 8)) linear $disk $((start + 8))")
+exits 4 "may hold the newest data" seekless attach --name fast "$worn"
+seekless attach --name fast --set alis_writes=home "$worn"
+cmp -n 8M -i 0:72M /tmp/data $fast
+seekless detach fast

@@ -10,29 +10,33 @@
 #include "plan.h"
 #include "seekless/command.h"
 
-static int read_header(const struct block *area, char header[SL_BLOCK_BYTES])
+/* Returns 0 or an error number. */
+static int read_whole(const struct block *block, uint64_t sector, char *data,
+		      ssize_t bytes)
 {
-	int fd = open(area->node, O_RDONLY | O_CLOEXEC);
-	ssize_t bytes = fd < 0 ? -1 : pread(fd, header, SL_BLOCK_BYTES, 0);
-	int error = bytes < 0 ? errno : ENODATA;
+	int fd = open(block->node, O_RDONLY | O_CLOEXEC);
+	ssize_t got = fd < 0 ?
+			      -1 :
+			      pread(fd, data, bytes, sector << SL_SECTOR_SHIFT);
+	int error = got < 0 ? errno : ENODATA;
 
 	if (fd >= 0)
 		close(fd);
-	if (bytes != SL_BLOCK_BYTES)
-		return fail(EXIT_FAILED, "cannot read the area %s: %s",
-			    area->path, strerror(error));
-	return EXIT_OK;
+	return got == bytes ? 0 : error;
 }
 
 static int check_contents(const struct block *area, bool may_clear)
 {
 	static const char blank[SL_BLOCK_BYTES];
 	char header[SL_BLOCK_BYTES], what[BLOCK_TEXT_BYTES];
-	int found, status = read_header(area, header);
+	int found, error = read_whole(area, 0, header, sizeof(header));
 
+	if (error)
+		return fail(EXIT_FAILED, "cannot read the area %s: %s",
+			    area->path, strerror(error));
 	/* The copies in an area may look like any signature. */
-	if (status || !memcmp(header, ALIS_HEADER_MAGIC, ALIS_MAGIC_BYTES))
-		return status;
+	if (!memcmp(header, ALIS_HEADER_MAGIC, ALIS_MAGIC_BYTES))
+		return EXIT_OK;
 	found = block_signature(area, what);
 	if (found < 0)
 		return fail(EXIT_FAILED, "cannot probe the area %s: %s",
@@ -84,4 +88,23 @@ int attach_plan_area(struct attach_plan *plan, const char *identifier)
 	if (!status)
 		plan->area = area;
 	return status;
+}
+
+/* Unless the table names a write mode, the target would run without the area. */
+int attach_plan_check_own_area(const struct attach_plan *plan)
+{
+	char fixed[ALIS_FIXED_SLOTS * SL_BLOCK_BYTES];
+	int error;
+
+	if (plan->shape != ATTACH_FORMATTED ||
+	    strstr(plan->entry.tunables, " alis_writes:"))
+		return EXIT_OK;
+	error = read_whole(&plan->disk, plan->own_area_sector, fixed,
+			   sizeof(fixed));
+	if (!error)
+		return EXIT_OK;
+	return fail(
+		EXIT_REFUSED,
+		"cannot read the area of %s (%s), which may hold the newest data after RunHeat or eager writes; to go on without it, add --set alis_writes=home",
+		plan->disk.path, strerror(error));
 }

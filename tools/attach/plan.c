@@ -180,6 +180,7 @@ static int plan_formatted(struct attach_plan *plan,
 	plan->shape = ATTACH_FORMATTED;
 	plan->trust_copies = true;
 	plan->sectors = label_origin_sectors(label);
+	plan->own_area_sector = label->area.start;
 	name_new_device(plan);
 	label_uuid_text(label, uuid);
 	name_hidden(&plan->hidden_origin, plan->name, "origin", uuid);

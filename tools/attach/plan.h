@@ -33,6 +33,7 @@ struct attach_hidden {
  * @entry: its name is filled in if the user gave none
  * @name: of the device that will have the target
  * @area: its number is 0 without a separate area
+ * @own_area_sector: where the area of a formatted disk starts
  * @clear_area: an area with no signature may lose what it holds
  */
 struct attach_plan {
@@ -45,6 +46,7 @@ struct attach_plan {
 	char name[DM_NAME_LEN];
 	uint64_t sectors;
 	struct block area;
+	uint64_t own_area_sector;
 	struct attach_hidden hidden_origin;
 	struct attach_hidden hidden_area;
 };
@@ -60,6 +62,8 @@ int attach_plan_shape(struct attach_plan *plan);
 int attach_plan_check_unused(const struct attach_plan *plan);
 /* Takes @identifier as the area, if nothing would be lost. */
 int attach_plan_area(struct attach_plan *plan, const char *identifier);
+/* Refuses a formatted disk whose area cannot say whether it owns data. */
+int attach_plan_check_own_area(const struct attach_plan *plan);
 int attach_plan_check_policies(const struct attach_plan *plan);
 void attach_plan_free(struct attach_plan *plan);
 

@@ -158,6 +158,8 @@ static int make_plan(struct request *request,
 		status = attach_plan_check_unused(plan);
 	if (!status && request->area)
 		status = attach_plan_area(plan, request->area);
+	if (!status && (!listed || request->has_settings))
+		status = attach_plan_check_own_area(plan);
 	if (!status)
 		status = attach_plan_check_policies(plan);
 	if (!status && (request->persistent || listed))
