@@ -20,7 +20,7 @@ dd if=/tmp/data of=$fast bs=1M seek=72 oflag=direct status=none
 seekless reorganize
 expect passes "$(status $fast alis_passes)" = 1
 seekless checkpoint fast
-seekless detach --keep fast
+exits 0 "attach it again" seekless detach --keep fast
 expect devices "$(dmsetup ls)" = "No devices found"
 
 seekless attach fast

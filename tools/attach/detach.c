@@ -36,9 +36,11 @@ void attach_removal_plan(struct attach_removal *removal)
 	const struct block *device = &removal->device;
 
 	block_each_below(device, note_hidden, removal->hidden);
+	removal->formatted = removal->hidden[0].dev &&
+			     mapper_is_own(device->mapper_uuid);
 	if (!removal->hidden[0].dev)
 		block_get(origin_of(device->dev), &removal->disk);
-	else if (mapper_is_own(device->mapper_uuid))
+	else if (removal->formatted)
 		block_each_below(removal->hidden, take_first, &removal->disk);
 	else
 		removal->disk = *device;

@@ -9,11 +9,13 @@
  * @device: has the target
  * @disk: where the data is afterwards; @device itself if it was in place
  * @hidden: go with the target; their numbers are 0 if there are none
+ * @formatted: "seekless format" made @disk, so only the target shows its data
  */
 struct attach_removal {
 	struct block device;
 	struct block disk;
 	struct block hidden[2];
+	bool formatted;
 };
 
 /* Fills in all but @device. */

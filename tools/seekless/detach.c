@@ -152,6 +152,9 @@ static void report(const struct request *request, const char *config_path)
 
 	if (removal->device.dev && attach_removal_in_place(removal))
 		printf("%s %s in place.\n", verb, removal->device.path);
+	else if (removal->formatted)
+		printf("%s %s.  To reach the data on %s, attach it again.\n",
+		       verb, removal->device.path, removal->disk.path);
 	else if (removal->device.dev)
 		printf("%s %s.  The data is on %s.\n", verb,
 		       removal->device.path, removal->disk.path);
