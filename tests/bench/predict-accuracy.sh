@@ -66,14 +66,14 @@ compare() {
 		"$(predict "${@:2}" --disk "${DRIVE:-7200}" --capacity 931G)" speed-up
 }
 
-# Leaves /mnt with 600 small files in 30 folders, and a database.
+# Leaves /mnt with 1800 small files in 90 folders, and a database.
 make_files() {
 	local folder
 
 	make_ext4 "$origin" -O ^flex_bg
 	mount "$origin" /mnt
 	head -c 400K /dev/urandom >/tmp/text
-	for folder in $(seq 30); do
+	for folder in $(seq 90); do
 		mkdir "/mnt/$folder"
 		split -b 20k /tmp/text "/mnt/$folder/"
 	done

@@ -9,16 +9,19 @@
 #include "support/unit.h"
 
 #define REQUESTS 2400
+#define USUAL_RESPONSE_NS (9900 * NSEC_PER_USEC)
 #define GIB_SECTORS BIT_ULL(21)
 
 static struct prediction prediction;
 static struct machine_options machine;
+static u64 response_ns = USUAL_RESPONSE_NS;
 
 static int start_afresh(void **state)
 {
 	trace_free(&prediction.load.trace);
 	memset(&prediction, 0, sizeof(prediction));
 	machine = (struct machine_options){};
+	response_ns = USUAL_RESPONSE_NS;
 	return 0;
 }
 
@@ -28,8 +31,8 @@ static void load(u64 (*sector_of)(u64 index), u32 sectors)
 
 	for (u64 i = 0; i < REQUESTS; i++)
 		requests[i] = (struct trace_request){
-			.time_ns = i * 10 * NSEC_PER_MSEC,
-			.response_ns = 9900 * NSEC_PER_USEC,
+			.time_ns = i * (response_ns + 100 * NSEC_PER_USEC),
+			.response_ns = response_ns,
 			.sector = sector_of(i),
 			.sectors = sectors,
 		};
@@ -136,6 +139,61 @@ static void a_small_stripe_is_stretched_and_flagged(void **state)
 	assert_contains(printed(), "reaches beyond the disk");
 }
 
+static u64 one_block(u64 index)
+{
+	return 0;
+}
+
+static void a_hit_costs_the_processor_more_the_larger_it_is(void **state)
+{
+	const struct score *hits = &prediction.trials[1].late.score;
+
+	load(one_block, 128);
+	assert_int_equal(predict("tip backoff:0"), 0);
+	assert_near(histogram_mean(&hits->response_ns), 70000, 2000);
+}
+
+static void a_gain_that_the_trace_belies_is_flagged(void **state)
+{
+	load(four_streams, 64);
+	assert_int_equal(predict("step"), 0);
+	assert_null(strstr(printed(), "The load waited"));
+
+	start_afresh(state);
+	response_ns = 50 * NSEC_PER_USEC;
+	load(four_streams, 64);
+	assert_int_equal(predict("step"), 0);
+	assert_contains(printed(), "The load waited 120 ms for the traced");
+}
+
+/* The bare disk's mean response, as if it had been probed. */
+static double fitted_response_ns(u64 traced_ns, bool probed)
+{
+	start_afresh(NULL);
+	response_ns = traced_ns;
+	load(four_streams, 64);
+	prediction_plan(&prediction, "step", false, 64);
+	assert_int_equal(machine_choose(&prediction.machine, &machine), 0);
+	assert_int_equal(machine_lay_out(&prediction.machine, &machine,
+					 prediction.load.trace.end_sector, 0),
+			 0);
+	prediction.machine.probed = probed;
+	assert_int_equal(prediction_fit_angles(&prediction), 0);
+	assert_int_equal(prediction_run_trials(&prediction), 0);
+	return histogram_mean(&prediction.trials[0].whole.score.response_ns);
+}
+
+static void the_angles_of_a_probed_disk_follow_the_trace(void **state)
+{
+	u64 short_ns = 8 * NSEC_PER_MSEC, long_ns = 11 * NSEC_PER_MSEC;
+
+	assert_near(fitted_response_ns(short_ns, true), short_ns,
+		    short_ns / 10);
+	assert_near(fitted_response_ns(long_ns, true), long_ns, long_ns / 10);
+	assert_true(fitted_response_ns(short_ns, false) ==
+		    fitted_response_ns(long_ns, false));
+}
+
 static void a_wrong_table_is_refused(void **state)
 {
 	load(scattered, 8);
@@ -152,6 +210,9 @@ int main(void)
 		TEST(alis_gains_only_after_it_has_learned),
 		TEST(flash_gains_nothing),
 		TEST(a_small_stripe_is_stretched_and_flagged),
+		TEST(a_hit_costs_the_processor_more_the_larger_it_is),
+		TEST(a_gain_that_the_trace_belies_is_flagged),
+		TEST(the_angles_of_a_probed_disk_follow_the_trace),
 		TEST(a_wrong_table_is_refused),
 	};
 

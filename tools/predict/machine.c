@@ -18,6 +18,10 @@
 #define AREA_PER_READ_SECTOR 3
 #define MAX_AREA_PERCENT 15
 
+/* A hit on a processor that does one instruction a nanosecond: a slow one. */
+#define HIT_NS 15000
+#define COPY_MB_PER_S 1300
+
 int machine_choose(struct machine *machine,
 		   const struct machine_options *options)
 {
@@ -29,6 +33,8 @@ int machine_choose(struct machine *machine,
 		.config.members = options->members ?: 1,
 		.config.chunk_sectors = options->chunk_sectors ?:
 						DEFAULT_CHUNK_SECTORS,
+		.config.hit_ns = HIT_NS,
+		.config.copy_mb_per_s = COPY_MB_PER_S,
 	};
 	machine->probed = disk_model_preset(model, machine->name,
 					    options->capacity_sectors ?:

@@ -42,7 +42,11 @@ struct prediction {
 bool prediction_plan(struct prediction *prediction, const char *words,
 		     bool hinted, u32 cache_mb);
 
-/* Returns an exit status, having said what is wrong. */
+/*
+ * Settles the angles of a probed disk, and then runs the trials on it.  Both
+ * return an exit status, having said what is wrong.
+ */
+int prediction_fit_angles(struct prediction *prediction);
 int prediction_run_trials(struct prediction *prediction);
 
 /* Reaches the verdict, once the trials have run. */

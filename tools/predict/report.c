@@ -8,7 +8,7 @@
 
 #include "prediction.h"
 
-#define MAX_CAVEATS 6
+#define MAX_CAVEATS 7
 #define FEW_REQUESTS 1000
 #define OVERLOADED_SHARE 0.2
 #define LIGHT_LOAD_SHARE 0.05
@@ -61,6 +61,21 @@ static void compare_with_trace(struct caveats *caveats,
 			text_duration(modelled_ns).text);
 }
 
+/* A replay can lose an order of requests that suited the traced disk. */
+static void check_gain(struct caveats *caveats,
+		       const struct prediction *prediction)
+{
+	u64 traced_ns = load_traced_waiting_ns(&prediction->load);
+	u64 best_ns = prediction->best->whole.score.waiting_ns;
+
+	if (prediction->verdict == VERDICT_GAIN && traced_ns < best_ns)
+		add_caveat(
+			caveats,
+			"The load waited %s for the traced device, and waits %s with the recommended table. If that device is this disk, expect no gain.",
+			text_duration(traced_ns).text,
+			text_duration(best_ns).text);
+}
+
 static void find_caveats(struct caveats *caveats,
 			 const struct prediction *prediction)
 {
@@ -76,8 +91,10 @@ static void find_caveats(struct caveats *caveats,
 		add_caveat(
 			caveats,
 			"The trace is short; the policies have had little to learn from.");
-	if (trace_has_responses(&load->trace))
+	if (trace_has_responses(&load->trace)) {
 		compare_with_trace(caveats, &load->trace, bare);
+		check_gain(caveats, prediction);
+	}
 	if (load->schedule.timing == TIMING_OPEN &&
 	    bare->held_back > OVERLOADED_SHARE * bare->requests)
 		add_caveat(

@@ -30,6 +30,28 @@ struct player {
 	struct sim_request requests[SCHEDULE_TICKETS];
 };
 
+u64 load_traced_waiting_ns(const struct load *load)
+{
+	const struct trace *trace = &load->trace;
+	struct trace_request request;
+	struct trace_cursor cursor;
+	u64 waiting_ns = 0, until_ns = 0;
+
+	trace_start(&cursor, trace);
+	while (cursor.position < trace->requests &&
+	       trace_next(&cursor, &request)) {
+		u64 end_ns = request.time_ns + request.response_ns;
+
+		if (request.response_ns == TRACE_NO_RESPONSE ||
+		    end_ns <= until_ns)
+			continue;
+		waiting_ns += end_ns - max(until_ns, request.time_ns);
+		until_ns = end_ns;
+	}
+	trace_stop(&cursor);
+	return waiting_ns;
+}
+
 static void hint_batch(struct player *player)
 {
 	struct dm_tip_extent extents[DM_TIP_BATCH_EXTENTS];

@@ -14,6 +14,9 @@ struct load {
 	struct schedule_options schedule;
 };
 
+/* The time with a request in flight, as the trace itself has it. */
+u64 load_traced_waiting_ns(const struct load *load);
+
 /* @busy_ns is the arms' time, with all prefetching and copying done meanwhile. */
 struct figures {
 	struct score score;

@@ -87,6 +87,7 @@ static int predict(struct predict_options *options, char **paths, int nr_paths)
 
 	ALLOCATE(prediction, 1);
 	status = prepare(prediction, options, paths, nr_paths) ?:
+			 prediction_fit_angles(prediction)     ?:
 			 prediction_run_trials(prediction);
 	if (!status)
 		prediction_judge(prediction);

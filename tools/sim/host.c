@@ -125,6 +125,7 @@ static void host_copy_out(struct sl_host *host, struct sl_request *request)
 	const struct sl_block *block = request->blocks;
 	void *data = payload(to_sim(host), request);
 
+	sim_charge_hit(to_sim(host), request);
 	for (; data && left; block = block->next, skip = 0) {
 		size_t bytes = min(left, SL_BLOCK_BYTES - skip);
 

@@ -98,6 +98,7 @@ void sim_send(struct sim *sim, const struct sim_transit *transit);
 
 /* The client's side of a request that the engine has. */
 struct sim_request *sim_client_request(struct sl_request *request);
+void sim_charge_hit(struct sim *sim, struct sl_request *request);
 void sim_finish_request(struct sim *sim, struct sl_request *request, int error);
 
 /* Blocks until no request is under way; new ones wait for the release. */

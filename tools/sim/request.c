@@ -11,6 +11,7 @@ struct bio {
 	struct sim_request *client;
 	struct list_head link;
 	struct sim_timer timer;
+	u64 processor_ns;
 };
 
 struct sim_request *sim_client_request(struct sl_request *request)
@@ -31,6 +32,16 @@ static void call_client(struct sim *sim, struct sim_timer *timer)
 		client->done(sim, client);
 }
 
+void sim_charge_hit(struct sim *sim, struct sl_request *request)
+{
+	struct bio *bio = container_of(request, struct bio, request);
+
+	bio->processor_ns += sim->config.hit_ns;
+	if (sim->config.copy_mb_per_s)
+		bio->processor_ns += sim_bytes(request->sectors) *
+				     NSEC_PER_USEC / sim->config.copy_mb_per_s;
+}
+
 void sim_finish_request(struct sim *sim, struct sl_request *request, int error)
 {
 	struct bio *bio = container_of(request, struct bio, request);
@@ -38,7 +49,7 @@ void sim_finish_request(struct sim *sim, struct sl_request *request, int error)
 	if (bio->timer.slot)
 		sim_die("a request was finished twice");
 	bio->client->error = error;
-	sim_timer_at(sim, &bio->timer, sim_now_ns(sim) + SIM_REQUEST_NS);
+	sim_timer_at(sim, &bio->timer, sim_now_ns(sim) + bio->processor_ns);
 }
 
 static void end_bare(struct sim *sim, const struct sim_transit *transit)
@@ -142,6 +153,7 @@ void sim_submit(struct sim *sim, struct sim_request *client)
 	bio->request.sector = client->sector;
 	bio->request.sectors = client->sectors;
 	bio->client = client;
+	bio->processor_ns = SIM_REQUEST_NS;
 	bio->timer = (struct sim_timer){ call_client, .background = true };
 	client->submitted_ns = sim_now_ns(sim);
 	sim->clock.clients++;

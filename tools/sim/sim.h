@@ -41,6 +41,9 @@ struct sim;
  * @area_model: puts it on a drive of its own instead
  * @logical_block_sectors: 1
  * @ram_mb: what the default cache is sized from; 4096
+ * @hit_ns: the processor's time for a read from the cache, besides the copy
+ *	and what every request costs
+ * @copy_mb_per_s: the rate of that copy; it takes no time
  * @data: requests and the cache carry real bytes.  Until it is written, the
  *	origin holds sim_pattern() and the area zeroes.  Without @data, only
  *	what policies write themselves is kept, and all else reads as zeroes.
@@ -61,6 +64,8 @@ struct sim_config {
 	const struct disk_model *area_model;
 	u32 logical_block_sectors;
 	u32 ram_mb;
+	u32 hit_ns;
+	u32 copy_mb_per_s;
 	bool read_only;
 	bool data;
 	bool verbose;
