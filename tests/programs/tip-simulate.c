@@ -96,10 +96,20 @@ static void read_all(struct sim *sim, void *context)
 	dm_tip_client_close(&reader->client);
 }
 
+static struct disk_model drive;
+
+/* Two segments, each twice as long as the read-ahead. */
+static void shrink_drive_cache(u32 kib)
+{
+	drive.segments = 2;
+	drive.readahead_sectors = kib / 2;
+}
+
 static double seconds(u32 disks, const int *chosen, int count, enum mode mode)
 {
 	struct sim *sim = sim_create(
 		&(struct sim_config){ .sectors = disks * DISK_SECTORS,
+				      .model = &drive,
 				      .members = disks,
 				      .chunk_sectors = 128 });
 	struct reader readers[2] = {};
@@ -159,15 +169,30 @@ static void print_means(double *sums, int rows)
 	putchar('\n');
 }
 
+static u32 positive(const char *word)
+{
+	u32 number;
+
+	if (kstrtou32(word, 10, &number) || !number)
+		errx(2, "'%s' is not a number above 0", word);
+	return number;
+}
+
 int main(int argc, char **argv)
 {
 	double sums[MODES] = {};
 	u32 disks;
 	int i;
 
-	if (argc < 2 || kstrtou32(argv[1], 10, &disks) || !disks ||
-	    (argc > 2 && (kstrtou32(argv[2], 10, &cpu_speed) || !cpu_speed)))
-		errx(2, "usage: tip-simulate DISKS [CPU_SPEED]");
+	if (argc < 2 || argc > 4)
+		errx(2,
+		     "usage: tip-simulate DISKS [CPU_SPEED [DRIVE_CACHE_KIB]]");
+	disks = positive(argv[1]);
+	disk_model_preset(&drive, "7200", DISK_SECTORS);
+	if (argc > 2)
+		cpu_speed = positive(argv[2]);
+	if (argc > 3)
+		shrink_drive_cache(positive(argv[3]));
 	printf("%32s%10s%10s%10s\n", "bare s", "unhinted", "hinted", "no I/O");
 	for (i = 0; i < (int)ARRAY_SIZE(applications); i++)
 		compare(disks, &i, 1, sums);
