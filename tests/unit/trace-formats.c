@@ -210,6 +210,8 @@ static void blkparse_pairs_merged_and_split_requests(void **state)
 	      "blkparse", "0,R,8,16,100000000 ");
 	refuse("8,0 0 1 0.1 1 Q R 8 + 8 [x]\n8,0 0 2 0.2 1 Q R 16\n", "line 2");
 	refuse("8,0 0 1 0.1 1 Q R 8 + 8 [x]\nrubbish\n", "line 2");
+	refuse("x,0 0 1 0.1 1 Q R 8 + 8 [x]\n8,0 0 2 0.2 1 Q R 16 + 8 [x]\n",
+	       "line 1: ");
 }
 
 static void blktrace_in_both_byte_orders(void **state)

@@ -109,19 +109,26 @@ static const struct text_format *find_format(struct parser *parser,
 	return found;
 }
 
-/* A request has three numbers or more.  Blanks also part a title's words. */
-static bool looks_like_request(const char *line)
+static u32 count_numbers(const char *line, const char *separators)
 {
-
 	u32 numbers = 0;
 
-	line += strspn(line, " ");
-	for (bool blanks = isdigit((u8)*line); *line;
-	     line += strspn(line, ",;|\t \"")) {
+	for (; *line; line += strspn(line, ",;|\t \"")) {
 		numbers += !!isdigit((u8)*line);
-		line += strcspn(line, blanks ? ",;|\t " : ",;|\t");
+		line += strcspn(line, separators);
 	}
-	return numbers >= 3;
+	return numbers;
+}
+
+/*
+ * A request has three numbers or more.  Blanks also part a title's words, so
+ * after a word it takes as many as blkparse writes.
+ */
+static bool looks_like_request(const char *line)
+{
+	line += strspn(line, " ");
+	return count_numbers(line, ",;|\t") >= 3 ||
+	       count_numbers(line, ",;|\t ") >= (isdigit((u8)*line) ? 3 : 7);
 }
 
 static void note_title(struct parser *parser, struct title *title, char *line)
