@@ -44,7 +44,7 @@ done
 data_is_intact
 
 step "LVM and GRUB still understand the devices"
-[[ $(lvs 2>&1) != *WARNING* ]]
+[[ $(lvs 2>&1 | grep -v 'Detected seekless segment type') != *WARNING* ]]
 for folder in / /srv/{media,archive,above}; do
 	[[ $(grub-probe -t fs_uuid "$folder") == "$(findmnt -no UUID "$folder")" ]]
 	grub-probe -t partmap "$folder" >/dev/null
@@ -74,7 +74,7 @@ mount /srv/media
 step "verify through LVM, md and NBD"
 verify /srv/above/load
 under_load /srv/mirror/load mdadm -q /dev/md0 --fail /dev/mapper/left
-lvcreate -qq -L 32M -n export vg0
+lvcreate -qq -y -L 32M -n export vg0
 seekless attach /dev/vg0/export
 modprobe nbd
 printf '%s\n' '[generic]' 'listenaddr = 127.0.0.1' '[disk]' \
