@@ -9,6 +9,9 @@
 #define MIN_PATIENCE_NS (200 * NSEC_PER_MSEC)
 #define PAUSE_FACTOR 4
 
+/* Every live stream shortens the others' turns, however seldom it reads. */
+#define MAX_PAUSE_NS (16ULL * NSEC_PER_SEC)
+
 /* A reader that was waiting takes new data up sooner than this. */
 #define TAKE_UP_NS (6 * NSEC_PER_MSEC)
 
@@ -52,7 +55,8 @@ static u64 patience_ns(const struct step *step,
 		longest_ns =
 			max_t(u64, longest_ns,
 			      (u64)context->intervals_us[i] * NSEC_PER_USEC);
-	return MIN_PATIENCE_NS + PAUSE_FACTOR * longest_ns +
+	return MIN_PATIENCE_NS +
+	       min_t(u64, PAUSE_FACTOR * longest_ns, MAX_PAUSE_NS) +
 	       2ULL * disk->in_flight * disk->seek_ns;
 }
 

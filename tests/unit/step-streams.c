@@ -117,6 +117,18 @@ static void an_ended_stream_leaves_little_and_no_timer(void **state)
 	assert_in_range(status("prefetch_wasted"), 1, 4 * 5 * SL_BLOCKS_PER_MB);
 }
 
+static void a_rare_reader_does_not_count_as_a_stream(void **state)
+{
+	struct readers rare = { .count = 8,
+				.max_reads = 3,
+				.think_ns = 60ULL * NSEC_PER_SEC };
+
+	run("cache_mb:64", rare, 130);
+	assert_int_equal(status("reads"), 24);
+	sim_sleep(sim, 20ULL * NSEC_PER_SEC);
+	assert_int_equal(status("step_streams"), 0);
+}
+
 static void random_reads_are_left_alone(void **state)
 {
 	run("", (struct readers){ .count = 4, .sectors = 8, .run_reads = 1 },
@@ -182,6 +194,7 @@ int main(void)
 		TEST(turns_are_fair),
 		TEST(a_stranger_does_not_wait_for_a_turn),
 		TEST(an_ended_stream_leaves_little_and_no_timer),
+		TEST(a_rare_reader_does_not_count_as_a_stream),
 		TEST(random_reads_are_left_alone),
 		TEST(runs_that_never_go_on_stop_being_fetched),
 		TEST(a_slow_reader_is_not_fetched_for_early),
