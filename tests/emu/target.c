@@ -209,6 +209,7 @@ static int configure(struct dm_target *ti, unsigned int argc, char **argv)
 	emu->arguments = join_words(argc - 1, argv + 1);
 	if (!emu->arguments)
 		return -ENOMEM;
+	ti->error = "Cannot open the device, or model the drive";
 	return disk_init(&emu->drive, &model) ?:
 		       dm_get_device(ti, argv[0], dm_table_get_mode(ti->table),
 				     &emu->store);
