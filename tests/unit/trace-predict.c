@@ -153,17 +153,25 @@ static void a_hit_costs_the_processor_more_the_larger_it_is(void **state)
 	assert_near(histogram_mean(&hits->response_ns), 70000, 2000);
 }
 
-static void a_gain_that_the_trace_belies_is_flagged(void **state)
+/* The verdict on a table that takes 80% of the modelled bare disk's time. */
+static enum verdict verdict_if_traced(double share_of_bare)
+{
+	u64 bare_ns = REQUESTS * USUAL_RESPONSE_NS / share_of_bare;
+
+	prediction.trials[0].whole.score.waiting_ns = bare_ns;
+	prediction.trials[1].whole.score.waiting_ns = bare_ns * 0.8;
+	prediction_judge(&prediction);
+	return prediction.verdict;
+}
+
+static void a_gain_that_the_trace_belies_is_not_promised(void **state)
 {
 	load(four_streams, 64);
 	assert_int_equal(predict("step"), 0);
-	assert_null(strstr(printed(), "The load waited"));
-
-	start_afresh(state);
-	response_ns = 50 * NSEC_PER_USEC;
-	load(four_streams, 64);
-	assert_int_equal(predict("step"), 0);
-	assert_contains(printed(), "The load waited 120 ms for the traced");
+	assert_int_equal(verdict_if_traced(0.9), VERDICT_GAIN);
+	assert_int_equal(verdict_if_traced(0.1), VERDICT_GAIN);
+	assert_int_equal(verdict_if_traced(0.7), VERDICT_INCONCLUSIVE);
+	assert_contains(printed(), "The load waited 23.8 s when it was traced");
 }
 
 /* The bare disk's mean response, as if it had been probed. */
@@ -211,7 +219,7 @@ int main(void)
 		TEST(flash_gains_nothing),
 		TEST(a_small_stripe_is_stretched_and_flagged),
 		TEST(a_hit_costs_the_processor_more_the_larger_it_is),
-		TEST(a_gain_that_the_trace_belies_is_flagged),
+		TEST(a_gain_that_the_trace_belies_is_not_promised),
 		TEST(the_angles_of_a_probed_disk_follow_the_trace),
 		TEST(a_wrong_table_is_refused),
 	};

@@ -108,6 +108,19 @@ static const struct trial *climb(const struct prediction *prediction,
 	return best;
 }
 
+/* A replay can lose an order of requests that suited the traced disk. */
+static bool is_belied(const struct prediction *prediction)
+{
+	const struct trial *bare = prediction->trials, *best = prediction->best;
+	u64 traced_ns = load_traced_waiting_ns(&prediction->load);
+	u64 bare_ns = bare->whole.score.waiting_ns;
+
+	return best != bare && trace_has_responses(&prediction->load.trace) &&
+	       prediction->load.schedule.timing == TIMING_DEPENDENT &&
+	       traced_ns * OTHER_DISK_FACTOR > bare_ns &&
+	       traced_ns * prediction_speedup(prediction, best) < bare_ns;
+}
+
 void prediction_judge(struct prediction *prediction)
 {
 	const struct trial *bare = prediction->trials, *hinted;
@@ -121,6 +134,9 @@ void prediction_judge(struct prediction *prediction)
 		return;
 
 	prediction->best = climb(prediction, bare, false);
+	prediction->belied = is_belied(prediction);
+	if (prediction->belied)
+		prediction->best = bare;
 	hinted = climb(prediction, prediction->best, true);
 	prediction->best_hinted = hinted->hinted ? hinted : NULL;
 

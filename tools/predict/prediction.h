@@ -8,6 +8,9 @@
 
 #define MAX_TRIALS 6
 
+/* Traced times beyond this factor are from another kind of disk. */
+#define OTHER_DISK_FACTOR 2
+
 enum verdict {
 	VERDICT_NONE,
 	VERDICT_INCONCLUSIVE,
@@ -19,6 +22,7 @@ enum verdict {
  * @training: NULL if alis learns from the first half of @load
  * @trials: the bare disk first, and then from the simplest on
  * @margin: a speed-up below 1 + this is within the model's error
+ * @belied: a table beats the modelled bare disk, but not the traced one
  * @best: the simplest trial without hints that no other clearly beats
  * @best_hinted: one with hints that clearly beats it, or NULL
  */
@@ -31,6 +35,7 @@ struct prediction {
 
 	double margin;
 	enum verdict verdict;
+	bool belied;
 	const struct trial *best;
 	const struct trial *best_hinted;
 };

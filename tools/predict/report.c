@@ -12,8 +12,6 @@
 #define FEW_REQUESTS 1000
 #define OVERLOADED_SHARE 0.2
 #define LIGHT_LOAD_SHARE 0.05
-/* Traced response times beyond this factor are from another kind of disk. */
-#define OTHER_DISK_FACTOR 2
 
 struct caveats {
 	char text[MAX_CAVEATS][256];
@@ -61,21 +59,6 @@ static void compare_with_trace(struct caveats *caveats,
 			text_duration(modelled_ns).text);
 }
 
-/* A replay can lose an order of requests that suited the traced disk. */
-static void check_gain(struct caveats *caveats,
-		       const struct prediction *prediction)
-{
-	u64 traced_ns = load_traced_waiting_ns(&prediction->load);
-	u64 best_ns = prediction->best->whole.score.waiting_ns;
-
-	if (prediction->verdict == VERDICT_GAIN && traced_ns < best_ns)
-		add_caveat(
-			caveats,
-			"The load waited %s for the traced device, and waits %s with the recommended table. If that device is this disk, expect no gain.",
-			text_duration(traced_ns).text,
-			text_duration(best_ns).text);
-}
-
 static void find_caveats(struct caveats *caveats,
 			 const struct prediction *prediction)
 {
@@ -91,10 +74,13 @@ static void find_caveats(struct caveats *caveats,
 		add_caveat(
 			caveats,
 			"The trace is short; the policies have had little to learn from.");
-	if (trace_has_responses(&load->trace)) {
+	if (trace_has_responses(&load->trace))
 		compare_with_trace(caveats, &load->trace, bare);
-		check_gain(caveats, prediction);
-	}
+	if (prediction->belied)
+		add_caveat(
+			caveats,
+			"The load waited %s when it was traced, which is less than with any table that needs no hints.",
+			text_duration(load_traced_waiting_ns(load)).text);
 	if (load->schedule.timing == TIMING_OPEN &&
 	    bare->held_back > OVERLOADED_SHARE * bare->requests)
 		add_caveat(
@@ -210,6 +196,8 @@ static void print_verdict(const struct prediction *prediction)
 		printf("\nGain: %.2f times as fast. Recommended table, with your DEVICE and its sectors:\n",
 		       prediction_speedup(prediction, best));
 		print_recommendation(prediction, best);
+	} else if (prediction->belied) {
+		puts("\nNo clear gain: the traced disk did better than its model.");
 	} else if (prediction->verdict == VERDICT_INCONCLUSIVE) {
 		printf("\nNo clear gain: under %.0f%% is inconclusive, being within the model's error.\n",
 		       100 * prediction->margin);
