@@ -8,7 +8,7 @@
 
 HOT_PAGES=2048
 ALL_PAGES=$(($(bytes 900G) / 8192))
-LOG_MB=16
+LOG_MB=64
 
 disk=$(wavering_disk)
 
@@ -34,9 +34,11 @@ on_whole_disk() {
 	measure "whole disk, writes" "$1" "$2" $ALL_PAGES 100 "$3"
 }
 
-# The cleaner starts after a pause.
 empty_log() {
-	[[ $1 == "$disk" ]] || sleep 12
+	[[ $1 != "$disk" ]] || return 0
+	until status_is "$1" alis_eager_blocks 0; do
+		sleep 2
+	done
 }
 
 seed=0
@@ -54,12 +56,12 @@ fast=$(attach_paged "$disk" alis_scheme=heat alis_replicas=4 alis_eager_mb=$LOG_
 reorganize "$fast"
 on_hot_set "Seekless, paged" "$fast" 800
 empty_log "$fast"
-on_whole_disk "Seekless, paged" "$fast" 800
+on_whole_disk "Seekless, paged" "$fast" 2000
 
-# The log fills four times, and the clock runs until the origin has it all.
+# The log fills several times, and the clock runs until the origin has it all.
 empty_log "$fast"
-seconds=$(page-load "$fast" $ALL_PAGES 100 4000 101)
+seconds=$(page-load "$fast" $ALL_PAGES 100 16000 101)
 dmsetup status "${fast##*/}"
 cleaning=$(elapsed seekless detach "$fast")
 report "whole disk, writes" "Seekless, sustained" \
-	"$(calc "4000 / ($seconds + $cleaning)")" IOPS
+	"$(calc "16000 / ($seconds + $cleaning)")" IOPS
