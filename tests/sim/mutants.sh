@@ -26,7 +26,7 @@ mutant verify-copies dm-alis/copy.c 'cancel_differing(alis);' ';'
 
 # Commit order
 
-trials=('sweep mode=1' 'soak seeds=20')
+trials=('sweep mode=1 seeds=4' 'soak seeds=20')
 mutant record-use dm-alis/store.c 'alis->super.commit.flags = 0;'
 mutant flush-before-commit dm-alis/snapshot.c 'alis_flush(alis, SL_AREA)' 0
 mutant flush-before-clean dm-alis/store.c '!alis_flush(alis, SL_ORIGIN)' true
