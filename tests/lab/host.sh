@@ -31,6 +31,29 @@ list() {
 	sed 's/#.*//' "$1" | xargs -n 1
 }
 
+apt_knows() {
+	apt-cache show "$1" 2>/dev/null | grep ^Filename >/dev/null
+}
+
+# kernel_packages <series>: the headers and the image of its newest release.
+#
+# Debian signs a kernel some days after it uploads it.  Meanwhile there is only
+# an unsigned image, and the meta-packages may depend on headers that are gone.
+kernel_packages() {
+	local headers image
+
+	for headers in $(apt-cache pkgnames "linux-headers-$1." |
+		grep -E '[0-9]-amd64$' | sort -rV); do
+		for image in "${headers/headers/image}"{,-unsigned}; do
+			apt_knows "$image" || continue
+			printf '%s\n' "$headers" "$image"
+			return
+		done
+	done
+	die "apt knows no Linux $1. On Debian 12, run 'make deps';" \
+		"elsewhere, use the running kernel with KERNELS=host."
+}
+
 # cached <folder> <command>...
 #
 # Unless the folder exists, runs the command in an empty one and moves that

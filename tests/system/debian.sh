@@ -25,9 +25,12 @@ inside() {
 }
 
 bootstrap() {
+	local packages
+
 	note "building a Debian system, once; this takes several minutes"
-	quietly mmdebstrap --variant=apt \
-		--include="$(list "$SYSTEM/packages" | paste -sd ,)" bookworm root
+	packages=$(list "$SYSTEM/packages" && kernel_packages 6.1 &&
+		kernel_packages 6.12)
+	quietly mmdebstrap --variant=apt --include="${packages//$'\n'/,}" bookworm root
 }
 
 # Makes $root a system that has never seen Seekless.
