@@ -93,7 +93,7 @@ enum sl_verdict {
 	SL_TAKEN,
 };
 
-/* The host has set the request's fields down to sectors.  Never sleeps. */
+/* The host has set the request's fields down to sectors.  Never waits. */
 enum sl_verdict sl_engine_submit(struct sl_engine *engine,
 				 struct sl_request *request);
 

@@ -85,16 +85,6 @@ static bool take_proposals(struct sl_engine *engine)
 	return again;
 }
 
-static struct sl_request *pop(struct list_head *list)
-{
-	struct sl_request *request =
-		list_first_entry_or_null(list, struct sl_request, link);
-
-	if (request)
-		list_del(&request->link);
-	return request;
-}
-
 static bool start_io(struct sl_engine *engine)
 {
 	struct sl_request *request;
@@ -102,7 +92,7 @@ static bool start_io(struct sl_engine *engine)
 	struct sl_io *io;
 
 	spin_lock_irqsave(&engine->lock, flags);
-	request = pop(&engine->startable);
+	request = sl_request_pop(&engine->startable);
 	io = request ? &request->io :
 		       sl_queue_next(engine, sl_engine_now_ns(engine));
 	spin_unlock_irqrestore(&engine->lock, flags);
@@ -127,9 +117,9 @@ static void finish_requests(struct sl_engine *engine)
 	list_splice_tail_init(&engine->finished, &finished);
 	spin_unlock_irqrestore(&engine->lock, flags);
 
-	while ((request = pop(&finished)))
+	while ((request = sl_request_pop(&finished)))
 		host->ops->finish(host, request, request->error);
-	while ((request = pop(&copyable))) {
+	while ((request = sl_request_pop(&copyable))) {
 		sl_request_copy(engine, request);
 		host->ops->finish(host, request, 0);
 	}

@@ -49,16 +49,6 @@ bool alis_gate_close(struct alis *alis)
 	return done;
 }
 
-static struct sl_request *take_first(struct list_head *requests)
-{
-	struct sl_request *request =
-		list_first_entry_or_null(requests, struct sl_request, link);
-
-	if (request)
-		list_del(&request->link);
-	return request;
-}
-
 bool alis_gate_open(struct alis *alis)
 {
 	unsigned long flags = sl_lock(&alis->policy);
@@ -68,7 +58,7 @@ bool alis_gate_open(struct alis *alis)
 
 	gate->closed = false;
 	gate->nr_held = 0;
-	while ((request = take_first(&gate->held)))
+	while ((request = sl_request_pop(&gate->held)))
 		sl_request_retry(&alis->policy, request);
 	sl_unlock(&alis->policy, flags);
 	return waited;
@@ -79,7 +69,7 @@ void alis_gate_fail_refused(struct alis *alis)
 	unsigned long flags = sl_lock(&alis->policy);
 	struct sl_request *request;
 
-	while ((request = take_first(&alis->gate.refused)))
+	while ((request = sl_request_pop(&alis->gate.refused)))
 		sl_request_finish(&alis->policy, request, -EIO);
 	sl_unlock(&alis->policy, flags);
 }

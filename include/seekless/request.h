@@ -146,6 +146,17 @@ static inline sector_t sl_request_end(const struct sl_request *request)
 	return request->sector + request->sectors;
 }
 
+/* Takes the first request off a list, if it has one. */
+static inline struct sl_request *sl_request_pop(struct list_head *list)
+{
+	struct sl_request *request =
+		list_first_entry_or_null(list, struct sl_request, link);
+
+	if (request)
+		list_del(&request->link);
+	return request;
+}
+
 /* A position in one of the disk queue's sorted lanes; the core's own. */
 struct sl_lane_node {
 	struct rb_node node;
