@@ -31,6 +31,11 @@ skip() {
 	exit $SKIPPED
 }
 
+# For a script that makes the kernel print them.  A BUG or WARNING still counts.
+allow_call_traces() {
+	: >/tmp/call-traces-allowed
+}
+
 # require_module <name>...: loads them, or skips the script.
 require_module() {
 	modprobe -qa "$@" || skip "this kernel lacks one of: $*"
