@@ -2,7 +2,7 @@
 #
 # Each tests/fuzz/x.c is a fuzzer, with samples in corpus/x if it reads text.
 # "make test-fuzz" runs FUZZ_RUNS seeded inputs through each.  "make fuzz" gives
-# each to libFuzzer for FUZZ_SECONDS, and needs clang.
+# each to libFuzzer for FUZZ_SECONDS.
 
 FUZZERS := $(filter-out driver support, \
 	$(basename $(notdir $(wildcard tests/fuzz/*.c))))
@@ -30,6 +30,7 @@ $(FUZZERS:%=test-fuzz-%): test-fuzz-%: $(BUILD)/fuzz/%
 	@echo "PASS fuzz/$*"
 
 fuzz:
+	@tests/lab/deps build fuzz
 	$(MAKE) BUILD=$(BUILD)/libfuzzer CC=clang FUZZ_MAIN= \
 		SANITIZE='$(SANITIZE) -fsanitize=fuzzer-no-link' \
 		$(FUZZERS:%=fuzz-%)
