@@ -13,9 +13,10 @@ data_is_intact() {
 }
 
 # comes_back <command>...: after it, udev attaches the volume and its area again.
+# The copies are verified only once the disk is idle.
 comes_back() {
 	"$@"
-	eventually has vg0-media alis_state=idle
+	eventually has vg0-media 'alis_state=(idle|verifying|copying)'
 }
 
 stays_off() {
@@ -28,6 +29,7 @@ stays_off() {
 extend() {
 	comes_back lvextend -qq -L 200M vg0/media
 	has vg0-media '^0 409600 '
+	seekless status
 }
 
 step "everything is attached and mounted"
@@ -57,6 +59,7 @@ eventually lacks archive alis_state=off
 
 step "LVM changes the volume"
 under_load /srv/media/load extend
+eventually has vg0-media alis_state=idle
 comes_back lvchange --refresh vg0/media
 stays_off lvcreate -qq --snapshot -L 16M -n snap vg0/media
 comes_back lvremove -qq -y vg0/snap

@@ -10,6 +10,7 @@ explain() {
 	echo "line $1 failed: $2"
 	lsblk -o NAME,FSTYPE,MOUNTPOINTS
 	dmsetup table
+	dmsetup status --target seekless
 	journalctl -b -n 40 -t seekless -t systemd-udevd --no-pager
 	dmesg | tail
 }
