@@ -6,6 +6,9 @@
 
 . tests/lab/power-cut.sh
 
+# ext4 refuses a superblock torn between its two sectors, on a bare disk too.
+tear_sectors=8
+
 start() {
 	attach_with_area 64M 128M
 }

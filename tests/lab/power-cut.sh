@@ -12,6 +12,9 @@ require_module dm-log-writes dm-snapshot
 # The disk, both while it is recorded and after each cut.
 DISK=/dev/mapper/disk
 
+# How many sectors the disk writes whole or not at all.
+tear_sectors=1
+
 # start_recording <size>
 start_recording() {
 	disk_size=$1 marks=0
@@ -64,7 +67,7 @@ remove_disk() {
 	[[ ! -e $DISK ]] || wait_until 60 remove_top_devices
 }
 
-# cut_power <first unflushed entry> <entry> [<seed>]
+# cut_power <first unflushed entry> <entry> [<seed> <sectors>]
 cut_power() {
 	cuts=$((cuts + 1))
 	dm_device disk "0 $disk_sectors snapshot $flushed $scratch N 8" >/dev/null
@@ -99,7 +102,7 @@ sweep() {
 			unflushed=$number
 		elif ((promised && (seen++ + SEED) % stride == 0)); then
 			((EFFORT == 1)) || cut_power "$unflushed" "$number"
-			cut_power "$unflushed" "$number" "$RANDOM"
+			cut_power "$unflushed" "$number" "$RANDOM" "$tear_sectors"
 		fi
 	done 3</tmp/entries
 	trap - EXIT

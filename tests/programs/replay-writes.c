@@ -4,9 +4,10 @@
  *
  *	replay-writes <log>
  *		lists the entries: number, then write, flush, or mark and its text
- *	replay-writes <log> <device> <from> <to> [<seed>]
+ *	replay-writes <log> <device> <from> <to> [<seed> <sectors>]
  *		applies the entries from <from> to before <to>.  With a seed, each
  *		write without FUA is lost, torn or whole, as after a power cut.
+ *		It tears only at multiples of <sectors>.
  */
 #include <err.h>
 #include <fcntl.h>
@@ -40,6 +41,7 @@ struct log_entry {
 };
 
 static int log_fd, device_fd;
+static u64 tear_sectors;
 
 static void read_log(void *buffer, ssize_t bytes, u64 sector)
 {
@@ -69,12 +71,15 @@ static void apply(const struct log_entry *entry, u64 data_sector, bool harm)
 		WHOLE
 	} fate = WHOLE;
 	char data[SECTOR] = {};
+	bool skip = false;
 	u64 i;
 
 	if (harm && !(flags & LOG_FUA))
 		fate = random() % 3;
 	for (i = 0; i < sectors && fate != LOST; i++) {
-		if (fate == TORN && random() % 2)
+		if (fate == TORN && (!i || (start + i) % tear_sectors == 0))
+			skip = random() % 2;
+		if (skip)
 			continue;
 		if (!(flags & LOG_DISCARD))
 			read_log(data, SECTOR, data_sector + i);
@@ -99,8 +104,9 @@ int main(int argc, char **argv)
 	struct log_super super;
 	struct log_entry entry;
 
-	if (argc != 2 && argc != 5 && argc != 6)
-		errx(2, "usage: <log> [<device> <from> <to> [<seed>]]");
+	if (argc != 2 && argc != 5 && argc != 7)
+		errx(2,
+		     "usage: <log> [<device> <from> <to> [<seed> <sectors>]]");
 	log_fd = open_or_die(argv[1], O_RDONLY);
 	read_log(&super, sizeof(super), 0);
 	if (le64_to_cpu(super.magic) != LOG_MAGIC)
@@ -111,8 +117,10 @@ int main(int argc, char **argv)
 		from = atoll(argv[3]);
 		to = min_t(u64, to, atoll(argv[4]));
 	}
-	if (argc > 5)
+	if (argc > 5) {
 		srandom(atoi(argv[5]));
+		tear_sectors = max(atoi(argv[6]), 1);
+	}
 
 	for (number = 0; number < to; number++) {
 		read_log(&entry, sizeof(entry), sector++);
