@@ -9,7 +9,11 @@
 #define STRIDE_BLOCKS (PAGED_MIN_TRACK_BLOCKS / 3)
 
 /* Slipped sectors spoil a track now and then, but not this many in a row. */
-#define MAX_ODD_TRACKS 4
+#define MAX_ODD_TRACKS 8
+
+/* Each odd track adds a look at every block, and a calm spell takes one off. */
+#define MAX_LOOKS 4
+#define CALM_TRACKS 16
 
 static int compare_samples(const void *a, const void *b)
 {
@@ -70,10 +74,27 @@ static bool find_rotation(struct paged_survey *survey)
 	return true;
 }
 
+/* A busy host sees completions late, never early: keep the earliest angle. */
+static u64 look_at(struct paged_survey *survey, u32 block)
+{
+	const struct paged_clock *clock = &survey->clock;
+	u64 best_ns = timed_write(survey, block);
+	int i;
+
+	for (i = 1; i < survey->looks; i++) {
+		u64 done_ns = timed_write(survey, block);
+
+		if ((s32)(paged_clock_angle(clock, done_ns) -
+			  paged_clock_angle(clock, best_ns)) < 0)
+			best_ns = done_ns;
+	}
+	return best_ns;
+}
+
 static void set_clock(struct paged_survey *survey)
 {
 	do {
-		u64 done_ns = timed_write(survey, 0);
+		u64 done_ns = look_at(survey, 0);
 
 		if (survey->obstacle)
 			return;
@@ -83,7 +104,7 @@ static void set_clock(struct paged_survey *survey)
 
 static struct paged_mark mark(struct paged_survey *survey, u32 block)
 {
-	u64 done_ns = timed_write(survey, block);
+	u64 done_ns = look_at(survey, block);
 
 	return (struct paged_mark){
 		.block = block,
@@ -219,11 +240,24 @@ static bool close_track(struct paged_survey *survey, const struct edge *edge,
 	return true;
 }
 
+static void adjust_looks(struct paged_survey *survey, bool odd)
+{
+	if (odd) {
+		survey->looks = min(survey->looks + 1, MAX_LOOKS);
+		survey->calm_tracks = 0;
+	} else if (++survey->calm_tracks == CALM_TRACKS) {
+		survey->looks = max(survey->looks - 1, 1);
+		survey->calm_tracks = 0;
+	}
+}
+
 bool paged_survey_begin(struct paged_survey *survey)
 {
 	struct edge edge;
 
 	survey->obstacle = PAGED_NONE;
+	survey->looks = 1;
+	survey->calm_tracks = 0;
 	memset(survey->lengths, 0, sizeof(survey->lengths));
 	if (survey->nr_blocks <= SAMPLES * STRIDE_BLOCKS)
 		return give_up(survey, PAGED_NO_TRACKS);
@@ -241,9 +275,13 @@ bool paged_survey_next(struct paged_survey *survey, struct paged_track *track)
 	int odd;
 
 	for (odd = 0; odd < MAX_ODD_TRACKS; odd++) {
+		bool whole;
+
 		if (!find_edge(survey, &edge))
 			return false;
-		if (close_track(survey, &edge, track))
+		whole = close_track(survey, &edge, track);
+		adjust_looks(survey, !whole);
+		if (whole)
 			return true;
 	}
 	return give_up(survey, PAGED_NO_TRACKS);

@@ -65,6 +65,8 @@ struct paged_mark {
  * @clock: block 0, which belongs to no track, ends at angle 0
  * @block_angle: roughly what one block takes up
  * @tolerance: a larger step between blocks is a skew, not noise
+ * @looks: how often a block is written to learn its angle
+ * @calm_tracks: measured since @looks was last adjusted
  * @boundary: the first block that ends on the track to be measured next
  * @lengths: of recent tracks, the latest first; a few recur all the time
  */
@@ -76,6 +78,8 @@ struct paged_survey {
 	struct paged_clock clock;
 	paged_angle_t block_angle;
 	paged_angle_t tolerance;
+	int looks;
+	int calm_tracks;
 	struct paged_mark boundary;
 	u32 lengths[8];
 };

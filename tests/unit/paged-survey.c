@@ -16,6 +16,7 @@ struct rig {
 	u64 now_ns;
 	u32 writes;
 	u32 stall_every;
+	u32 late_percent;
 	u32 fail_at;
 };
 
@@ -38,6 +39,8 @@ static int write_block(struct paged_survey *survey, u32 block, u64 *done_ns)
 	while (!disk_reap(&rig->drive, rig->now_ns));
 	if (rig->stall_every && !(rig->writes % rig->stall_every))
 		rig->now_ns += 2 * NSEC_PER_MSEC;
+	if (random() % 100 < rig->late_percent)
+		rig->now_ns += (150 + random() % 300) * NSEC_PER_USEC;
 	*done_ns = rig->now_ns;
 	return 0;
 }
@@ -161,6 +164,40 @@ static void is_not_misled_by_stalls(void **state)
 	}
 }
 
+/* Returns the blocks of the tracks found that do lie on one track. */
+static u32 true_blocks(struct rig *rig)
+{
+	struct paged_track track;
+	u32 blocks = 0;
+
+	if (!paged_survey_begin(&rig->survey))
+		return 0;
+	while (paged_survey_next(&rig->survey, &track))
+		if (spot_of(rig, track.first, 0).track ==
+		    spot_of(rig, track.first + track.nr_blocks, -1).track)
+			blocks += track.nr_blocks;
+	return blocks;
+}
+
+static void finds_tracks_on_a_busy_host(void **state)
+{
+	struct disk_model model = preset("7200");
+	u32 seed, covered = 0, given_up = 0;
+
+	model.jitter_ns = 50 * NSEC_PER_USEC;
+	model.drift_ppm = 200;
+	for (seed = 0; seed < 100; seed++) {
+		struct rig *rig = make_rig(&model, seed * 17000003ULL);
+
+		srandom(seed);
+		rig->late_percent = 15;
+		covered += true_blocks(rig);
+		given_up += rig->survey.obstacle != PAGED_NONE;
+	}
+	assert_in_range(given_up, 0, 3);
+	assert_true(covered / 100 >= STRETCH_BLOCKS / 100 * 85);
+}
+
 static void expect_obstacle(struct rig *rig, enum paged_obstacle obstacle)
 {
 	struct paged_track track;
@@ -209,6 +246,7 @@ int main(void)
 		cmocka_unit_test(finds_tracks_of_unlike_drives),
 		cmocka_unit_test(crosses_into_another_zone),
 		cmocka_unit_test(is_not_misled_by_stalls),
+		cmocka_unit_test(finds_tracks_on_a_busy_host),
 		cmocka_unit_test(names_what_hides_the_platter),
 		cmocka_unit_test(stops_at_an_error),
 	};
