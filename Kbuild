@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # core/ becomes dm-seekless.ko, and each dm-*/ folder a module of its name.
-# A folder's own files also build in userspace; those in its kernel/ do not.
+# All their files also build in userspace, except those in kernel/.
 
 objects-in = $(patsubst $(src)/%.c,%.o, \
-	$(sort $(wildcard $(src)/$(1)/*.c $(src)/$(1)/kernel/*.c)))
+	$(sort $(wildcard $(src)/$(1)/*.c $(src)/$(1)/*/*.c $(src)/$(1)/*/*/*.c)))
 policies := $(sort $(patsubst $(src)/%/kernel/,%, \
 	$(dir $(wildcard $(src)/dm-*/kernel/*.c))))
 

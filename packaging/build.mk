@@ -20,7 +20,7 @@ BOOT_PROGRAM := $(LIBEXECDIR)/seekless-boot
 $(BUILD)/obj/boot.a: $(SHARED_OBJECTS)
 	rm -f $@ && $(AR) qcs $@ $^
 
-$(BUILD)/libexec/seekless-boot: $(patsubst %,$(BUILD)/obj/tools/seekless/%.o, \
+$(BUILD)/libexec/seekless-boot: $(patsubst %,$(BUILD)/obj/tools/cli/%.o, \
 		main $(BOOT_COMMANDS)) $(BUILD)/obj/boot.a
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -Wl,--as-needed $(TOOL_LIBS)

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 #
-# The seekless command: every folder of tools/, and the files of
-# the core and the policies that are free of the kernel.
+# The seekless command: all of tools/, and the files of the core and the
+# policies that are free of the kernel.  cli/ may include lib/, and both may
+# include sim/, but never the other way round.
 
 PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O2 -g
@@ -15,8 +16,9 @@ SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
 # Commands and policies register themselves, so programs link these objects
 # directly; an archive would drop them.
-SHARED_SOURCES := $(filter-out tools/seekless/main.c, \
-	$(wildcard core/*.c dm-*/*.c tools/*/*.c))
+SHARED_SOURCES := $(filter-out tools/cli/main.c, \
+	$(sort $(shell find core dm-*/ tools \
+		\( -name kernel -o -name examples \) -prune -o -name '*.c' -print)))
 SHARED_OBJECTS := $(SHARED_SOURCES:%.c=$(BUILD)/obj/%.o)
 SANITIZED_OBJECTS := $(SHARED_SOURCES:%.c=$(BUILD)/asan/%.o)
 
@@ -32,7 +34,7 @@ $(BUILD)/asan/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(TOOL_CFLAGS) $(SANITIZE) $(DEPEND) -c -o $@ $<
 
-$(BUILD)/bin/seekless: $(BUILD)/obj/tools/seekless/main.o $(SHARED_OBJECTS)
+$(BUILD)/bin/seekless: $(BUILD)/obj/tools/cli/main.o $(SHARED_OBJECTS)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS)
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The kernel facilities that decision code may use.  Outside the kernel,
- * tools/shim provides the same names.
+ * tools/sim/shim provides the same names.
  */
 #ifndef SEEKLESS_BASE_H
 #define SEEKLESS_BASE_H
@@ -31,10 +31,10 @@
 
 #include <seekless/compat.h>
 #else
-#include <shim/kernel.h>
-#include <shim/list.h>
-#include <shim/memory.h>
-#include <shim/rbtree.h>
+#include <sim/shim/kernel.h>
+#include <sim/shim/list.h>
+#include <sim/shim/memory.h>
+#include <sim/shim/rbtree.h>
 #endif
 
 #endif

@@ -3,7 +3,7 @@
  * Sequences of scattered 16 KiB requests, each learned three times and then
  * reorganised: how many times as fast as the bare disk each table makes them.
  */
-#include <area/create.h>
+#include <lib/area/create.h>
 #include <err.h>
 #include <sim/random.h>
 #include <sim/sim.h>

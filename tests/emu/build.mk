@@ -6,9 +6,9 @@ EMU_BUILD := $(abspath $(BUILD))/emu/$(KERNEL_RELEASE)
 
 payload: $(EMU_BUILD)/dm-emu.ko
 
-$(EMU_BUILD)/dm-emu.ko: $(wildcard tests/emu/* tools/disk/*)
+$(EMU_BUILD)/dm-emu.ko: $(wildcard tests/emu/* tools/sim/disk/*)
 	@mkdir -p $(@D)
 	@find $(@D) -xtype l -delete
-	@cp -rsf $(abspath tests/emu/Kbuild tests/emu/target.c tools/disk) $(@D)
+	@cp -rsf $(abspath tests/emu/Kbuild tests/emu/target.c tools/sim/disk) $(@D)
 	$(MAKE) -C $(KDIR) M=$(@D) modules
 	@touch $@

@@ -5,7 +5,7 @@
  */
 #include <glob.h>
 #include <sanitizer/common_interface_defs.h>
-#include <seekless/command.h>
+#include <lib/text/report.h>
 #include <sim/random.h>
 
 #include "fuzz.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Hint files: what is accepted can be written, and reads back the same. */
-#include <hints/list.h>
-#include <seekless/command.h>
+#include <lib/hints/list.h>
+#include <lib/text/report.h>
 
 #include "fuzz.h"
 

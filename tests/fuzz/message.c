@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Messages: one that is refused says why and changes nothing. */
-#include <seekless/command.h>
+#include <lib/text/report.h>
 
 #include "fuzz.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <sanitizer/common_interface_defs.h>
-#include <seekless/command.h>
+#include <lib/text/report.h>
 #include <sys/mman.h>
 #include <unistd.h>
 

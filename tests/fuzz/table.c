@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Table lines: refused with a reason, or working and printed so as to load. */
-#include <seekless/command.h>
+#include <lib/text/report.h>
 
 #include "fuzz.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Traces: what is accepted is in time order and within the stated limits. */
-#include <seekless/command.h>
-#include <trace/trace.h>
+#include <lib/text/report.h>
+#include <lib/trace/trace.h>
 
 #include "fuzz.h"
 

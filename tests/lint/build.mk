@@ -18,6 +18,7 @@ KERNEL_ONLY := $(wildcard core/kernel/*.c dm-*/kernel/*.c)
 
 # The lists are made only when asked for, since that takes a moment.
 lint: | $(LINT)/
+	@tests/lint/layers
 	@tests/lint/checkpatch --fetch
 	@$(MAKE) -s -k --no-print-directory BUILD=$(LINT) LINT=$(LINT) \
 		WERROR=-Werror $(if $(FILES),,$(LINT_CHECKS)) \

@@ -5,10 +5,10 @@
  * set is scattered over the disk for dm-alis and for the bare disk, and lies
  * in one piece for the schemes inside the drive, which own the whole layout.
  */
-#include <area/create.h>
+#include <lib/area/create.h>
 #include <sim/random.h>
 #include <sim/sim.h>
-#include <sim/tenants.h>
+#include <tests/paged/tenants.h>
 
 #include "tests/sim/options.h"
 

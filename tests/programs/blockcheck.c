@@ -20,7 +20,7 @@
 #include <unistd.h>
 
 #include <libtip/tip.h>
-#include <shim/kernel.h>
+#include <sim/shim/kernel.h>
 
 #define SECTOR 512
 #define SECTOR_WORDS (SECTOR / sizeof(u64))

@@ -3,9 +3,9 @@
  * Gives the trace on standard input the response times of a modelled drive.
  * A day of requests takes a second this way, and minutes in a guest.
  */
-#include <disk/drive.h>
-#include <replay/schedule.h>
-#include <seekless/command.h>
+#include <sim/disk/drive.h>
+#include <lib/replay/schedule.h>
+#include <lib/text/report.h>
 
 #define DRIVE_SECTORS (931ULL << 21)
 

@@ -7,7 +7,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include <replay/direct.h>
+#include <lib/replay/direct.h>
 #include <sim/random.h>
 
 #define PAGE_BYTES 8192

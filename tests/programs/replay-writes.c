@@ -13,7 +13,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include <shim/kernel.h>
+#include <sim/shim/kernel.h>
 
 #define SECTOR 512
 #define LOG_MAGIC 0x6a736677736872ULL

@@ -6,8 +6,8 @@ SIM_PROGRAMS := $(BUILD)/sim/soak $(BUILD)/sim/sweep
 SIM_SUPPORT := $(patsubst %.c,$(BUILD)/asan/%.o, \
 	$(filter-out %/soak.c %/sweep.c,$(wildcard tests/sim/*.c)))
 SIM_ENGINE := $(filter $(addprefix $(BUILD)/asan/, \
-	core/% dm-% tools/area/% tools/disk/% tools/shim/% tools/sim/% \
-	tools/seekless/command.o),$(SANITIZED_OBJECTS))
+	core/% dm-% tools/lib/area/% tools/sim/% \
+	tools/lib/text/argument.o tools/lib/text/report.o),$(SANITIZED_OBJECTS))
 
 $(SIM_PROGRAMS): $(BUILD)/sim/%: $(BUILD)/asan/tests/sim/%.o $(SIM_SUPPORT) \
 		$(SIM_ENGINE)

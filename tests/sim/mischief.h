@@ -3,7 +3,7 @@
 #ifndef TESTS_SIM_MISCHIEF_H
 #define TESTS_SIM_MISCHIEF_H
 
-#include <shim/kernel.h>
+#include <sim/shim/kernel.h>
 
 struct rig;
 

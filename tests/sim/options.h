@@ -3,7 +3,7 @@
 #ifndef TESTS_SIM_OPTIONS_H
 #define TESTS_SIM_OPTIONS_H
 
-#include <shim/kernel.h>
+#include <sim/shim/kernel.h>
 
 /* @value holds the default. */
 struct number_option {

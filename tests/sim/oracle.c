@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <seekless/command.h>
+#include <lib/text/report.h>
 
 #include "oracle.h"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Version 1 of the formats, byte for byte, and the tools' reading of it. */
-#include <area/compare.h>
-#include <area/create.h>
-#include <area/io.h>
+#include <lib/area/compare.h>
+#include <lib/area/create.h>
+#include <lib/area/io.h>
 #include <fcntl.h>
 #include <unistd.h>
 

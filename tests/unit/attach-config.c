@@ -4,8 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "attach/config.h"
-#include "seekless/command.h"
+#include <lib/attach/config.h>
+#include <lib/text/report.h>
 #include "support/unit.h"
 
 static char path[PATH_MAX] = "/tmp/seekless.conf.XXXXXX";

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The drive's mechanics, against arithmetic and an independent emulator. */
-#include <disk/drive.h>
+#include <sim/disk/drive.h>
 
 #include "support/unit.h"
 

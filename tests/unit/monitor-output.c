@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "monitor/prometheus.h"
-#include "monitor/view.h"
+#include <lib/monitor/prometheus.h>
+#include <lib/monitor/view.h>
 #include "support/unit.h"
 
 static struct monitor_sample before, after;

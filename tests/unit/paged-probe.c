@@ -2,7 +2,7 @@
 /* Tracks found by reading, against where the drive model has its sectors. */
 #include <math.h>
 
-#include <probe/probe.h>
+#include <lib/probe/probe.h>
 
 #include "support/scratch.h"
 #include "support/unit.h"

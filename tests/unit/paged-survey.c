@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Geometry found by timing, against where the drive model has its sectors. */
-#include <disk/drive.h>
+#include <sim/disk/drive.h>
 #include <dm-alis/paged-survey.h>
 #include <seekless/request.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The paged disk as published, against known waits. */
-#include <sim/tenants.h>
+#include <tests/paged/tenants.h>
 
 #include "support/unit.h"
 

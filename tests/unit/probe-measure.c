@@ -3,9 +3,9 @@
 #include <math.h>
 #include <unistd.h>
 
-#include <probe/probe.h>
-#include <seekless/command.h>
-#include <text/document.h>
+#include <lib/probe/probe.h>
+#include <lib/text/report.h>
+#include <lib/text/document.h>
 
 #include "support/scratch.h"
 #include "support/unit.h"

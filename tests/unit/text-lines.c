@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <text/lines.h>
+#include <lib/text/lines.h>
 
 #include "support/unit.h"
 

@@ -2,9 +2,9 @@
 /* Hint files, lists of names, and what libtip makes of bad arguments. */
 #include <errno.h>
 #include <fcntl.h>
-#include <hints/list.h>
+#include <lib/hints/list.h>
 #include <libtip/tip.h>
-#include <seekless/command.h>
+#include <lib/text/report.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>

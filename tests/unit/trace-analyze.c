@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The analysis of loads whose figures are known. */
-#include <analyze/analysis.h>
-#include <stats/lru.h>
-#include <stats/random.h>
+#include <lib/analyze/analysis.h>
+#include <lib/stats/lru.h>
+#include <lib/stats/random.h>
 
 #include "support/scratch.h"
 #include "support/traces.h"

@@ -6,7 +6,7 @@
 #include <linux/blktrace_api.h>
 
 #include <sim/random.h>
-#include <trace/spool.h>
+#include <lib/trace/spool.h>
 
 #include "support/scratch.h"
 #include "support/unit.h"

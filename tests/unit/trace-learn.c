@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Vectors, trees and errors, against values worked out independently. */
-#include <learn/linear.h>
-#include <learn/model.h>
-#include <stats/random.h>
+#include <lib/learn/linear.h>
+#include <lib/learn/model.h>
+#include <lib/stats/random.h>
 
 #include "support/scratch.h"
 #include "support/traces.h"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The verdict on loads whose gain, or lack of one, is beyond doubt. */
-#include <predict/prediction.h>
-#include <stats/random.h>
-#include <text/document.h>
+#include <lib/predict/prediction.h>
+#include <lib/stats/random.h>
+#include <lib/text/document.h>
 
 #include "support/scratch.h"
 #include "support/traces.h"

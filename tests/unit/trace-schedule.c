@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* When a replay issues each request, on a disk that takes a fixed time. */
-#include <replay/schedule.h>
+#include <lib/replay/schedule.h>
 #include <sim/random.h>
-#include <trace/heap.h>
+#include <lib/trace/heap.h>
 
 #include "support/scratch.h"
 #include "support/traces.h"

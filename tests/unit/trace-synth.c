@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Entropy plots, the b-model, PQRS, and traces made from a profile. */
-#include <stats/entropy.h>
-#include <synth/profile.h>
+#include <lib/stats/entropy.h>
+#include <lib/synth/profile.h>
 
 #include "support/scratch.h"
 #include "support/traces.h"

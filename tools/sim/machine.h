@@ -4,7 +4,7 @@
 #define SIM_MACHINE_H
 
 #include <core/host.h>
-#include <seekless/command.h>
+#include <sim/alloc.h>
 
 #include "clock.h"
 #include "faults.h"

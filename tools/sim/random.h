@@ -3,7 +3,7 @@
 #ifndef SIM_RANDOM_H
 #define SIM_RANDOM_H
 
-#include <shim/kernel.h>
+#include <sim/shim/kernel.h>
 
 /* Steele, Lea and Flood's SplitMix; any *@state is a good seed. */
 static inline u64 sim_random(u64 *state)

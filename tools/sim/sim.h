@@ -18,7 +18,7 @@
 #ifndef SIM_SIM_H
 #define SIM_SIM_H
 
-#include <disk/drive.h>
+#include <sim/disk/drive.h>
 #include <seekless/policy.h>
 
 #define SIM_MAX_MEMBERS 64

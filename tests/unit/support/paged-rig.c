@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <area/create.h>
+#include <lib/area/create.h>
 #include <sim/random.h>
 
 #include "paged-rig.h"

@@ -3,7 +3,7 @@
 #ifndef TESTS_TRACES_H
 #define TESTS_TRACES_H
 
-#include <trace/trace.h>
+#include <lib/trace/trace.h>
 
 /* Each must load.  Free it with trace_free(). */
 struct trace trace_of_text(const char *text);

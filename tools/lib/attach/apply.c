@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Carries out a plan. */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <seekless/request.h>
+
+#include <lib/mapper/uuid.h>
+#include "plan.h"
+#include <lib/text/report.h>
+
+#define DEV_TEXT_BYTES 24
+
+static int cannot_attach(const struct attach_plan *plan)
+{
+	const char *reason = mapper_error();
+
+	return fail(
+		EXIT_FAILED, "cannot attach %s: %s%s", plan->disk.path, reason,
+		strstr(reason, "unknown target type") ?
+			"; the modules are not installed for this kernel, see 'dkms status'" :
+			"");
+}
+
+/* The target formats an area whose first block is zero. */
+static int clear_area(const struct block *area)
+{
+	static const char blank[SL_BLOCK_BYTES];
+	int fd = open(area->node, O_WRONLY | O_EXCL | O_SYNC | O_CLOEXEC);
+	int status = EXIT_OK;
+
+	if (fd < 0 || pwrite(fd, blank, sizeof(blank), 0) != sizeof(blank))
+		status = fail(EXIT_FAILED, "cannot clear the area %s: %s",
+			      area->path, strerror(errno));
+	if (fd >= 0)
+		close(fd);
+	return status;
+}
+
+static unsigned int flags_of(const struct attach_plan *plan)
+{
+	return plan->disk.read_only ? MAPPER_READ_ONLY : 0;
+}
+
+/* Leaves @device alone if the plan needs no such device. */
+static int create_hidden(const struct attach_plan *plan,
+			 const struct attach_hidden *hidden,
+			 struct mapper_device *device)
+{
+	struct mapper_device left_over;
+
+	if (!hidden->table.count)
+		return 0;
+	if (!mapper_get_by_name(hidden->name, &left_over) &&
+	    mapper_is_hidden(left_over.uuid))
+		mapper_remove(&left_over);
+	return mapper_create(hidden->name, hidden->uuid, &hidden->table,
+			     flags_of(plan) | MAPPER_HIDDEN, device);
+}
+
+/*
+ * A hidden device lives only as long as the target has it open.  When LVM
+ * reloads or removes the volume, no copy of its old table stays behind.
+ */
+static void release_hidden(const struct mapper_device *device)
+{
+	if (*device->name && mapper_remove_when_unused(device))
+		warning("%s will need 'dmsetup remove' once it is unused: %s",
+			device->name, mapper_error());
+}
+
+static void build_table(const struct attach_plan *plan, dev_t origin,
+			dev_t area, struct mapper_table *table)
+{
+	char origin_text[DEV_TEXT_BYTES], area_text[DEV_TEXT_BYTES];
+
+	sprintf(origin_text, DEV_FORMAT, major(origin), minor(origin));
+	sprintf(area_text, DEV_FORMAT, major(area), minor(area));
+	attach_plan_table(plan, origin_text, area ? area_text : NULL, table);
+}
+
+static int create_top(const struct attach_plan *plan,
+		      const struct mapper_table *table)
+{
+	char *uuid = format_text(OWN_TOP_UUID "%s", plan->name);
+	struct mapper_device device;
+	int error;
+
+	error = mapper_create(plan->name, uuid, table, flags_of(plan), &device);
+	free(uuid);
+	return error;
+}
+
+static int swap_table(const struct attach_plan *plan, dev_t dev,
+		      const struct mapper_table *table)
+{
+	struct mapper_device device;
+
+	/*
+	 * An area is read during the swap.  If that fails, the device stays
+	 * suspended until this program, which may lie on it, has undone it.
+	 */
+	if (plan->area.dev)
+		mlockall(MCL_CURRENT | MCL_FUTURE);
+	return mapper_get(dev, &device) ?: mapper_swap(&device, table);
+}
+
+int attach_apply(const struct attach_plan *plan)
+{
+	struct mapper_device origin = { .dev = plan->disk.dev };
+	struct mapper_device area = { .dev = plan->area.dev };
+	struct mapper_table table = {};
+	int error, status;
+
+	if (plan->clear_area && clear_area(&plan->area))
+		return EXIT_FAILED;
+	error = create_hidden(plan, &plan->hidden_origin, &origin) ?:
+			create_hidden(plan, &plan->hidden_area, &area);
+	if (!error) {
+		build_table(plan, origin.dev, area.dev, &table);
+		if (plan->shape == ATTACH_INSIDE)
+			error = swap_table(plan, plan->disk.dev, &table);
+		else
+			error = create_top(plan, &table);
+	}
+	status = error ? cannot_attach(plan) : EXIT_OK;
+	release_hidden(&origin);
+	release_hidden(&area);
+	mapper_table_free(&table);
+	return status;
+}
+
+int attach_apply_linear(const struct attach_plan *plan)
+{
+	struct mapper_table table = {};
+	int error;
+
+	mapper_table_add(&table, plan->sectors, "linear", DEV_FORMAT " 0",
+			 major(plan->disk.dev), minor(plan->disk.dev));
+	error = create_top(plan, &table);
+	mapper_table_free(&table);
+	return error ? cannot_attach(plan) : EXIT_OK;
+}
+
+int attach_apply_again(const struct attach_plan *plan,
+		       const struct mapper_device *device, dev_t origin)
+{
+	struct mapper_table table = {};
+	int error;
+
+	build_table(plan, origin, plan->area.dev, &table);
+	error = swap_table(plan, device->dev, &table);
+	mapper_table_free(&table);
+	return error ? cannot_attach(plan) : EXIT_OK;
+}
