@@ -143,7 +143,8 @@ struct sl_block *sl_allocate(struct sl_engine *engine, sl_value_t bid)
 		buffer = evict(engine, bid);
 	if (!buffer && !engine->allocator.logged_shortage) {
 		engine->allocator.logged_shortage = true;
-		sl_engine_log(engine, "memory is short; reads pass through");
+		sl_engine_log(engine, SL_LOG_WARNING,
+			      "memory is short; reads pass through");
 	}
 	return buffer;
 }

@@ -161,7 +161,7 @@ static void suspend_policies(struct sl_engine *engine, u32 count)
 	spin_unlock_irqrestore(&engine->lock, flags);
 }
 
-int sl_engine_resume(struct sl_engine *engine)
+int sl_engine_resume(struct sl_engine *engine, bool missed_writes)
 {
 	struct sl_policy *policy;
 	int error;
@@ -169,7 +169,9 @@ int sl_engine_resume(struct sl_engine *engine)
 	if (engine->resumed)
 		return 0;
 	sl_for_each_policy(engine, policy) {
-		error = policy->type->resume ? policy->type->resume(policy) : 0;
+		error = policy->type->resume ?
+				policy->type->resume(policy, missed_writes) :
+				0;
 		if (error) {
 			suspend_policies(engine, policy->index);
 			return error;

@@ -116,7 +116,8 @@ void sl_engine_resize(struct sl_engine *engine);
 /* Forgets all cached data and what the profiles had learned.  May sleep. */
 void sl_engine_drop_cache(struct sl_engine *engine);
 
-__printf(2, 3) void sl_engine_log(const struct sl_engine *engine,
-				  const char *format, ...);
+__printf(3, 4) void sl_engine_log(const struct sl_engine *engine,
+				  enum sl_log_level level, const char *format,
+				  ...);
 
 #endif

@@ -23,6 +23,7 @@ struct sl_host;
  * @free_data: gives them back
  * @copy_in: copies a write's payload
  * @log: one line, without its newline
+ * @raise_event: optional; tells userspace that the status shows a fault
  * @count_bypassed: optional; adds the requests that went round the engine
  *
  * Without the lock:
@@ -44,7 +45,9 @@ struct sl_host_ops {
 	void (*free_data)(struct sl_host *host, void *data);
 	void (*copy_in)(struct sl_host *host, struct sl_request *request,
 			void *buffer);
-	void (*log)(struct sl_host *host, const char *line);
+	void (*log)(struct sl_host *host, enum sl_log_level level,
+		    const char *line);
+	void (*raise_event)(struct sl_host *host);
 	void (*count_bypassed)(struct sl_host *host, u64 *reads, u64 *writes);
 
 	void (*start_io)(struct sl_host *host, struct sl_io *io);
@@ -79,7 +82,7 @@ struct sl_host {
  */
 int sl_engine_create(struct sl_host *host, const struct sl_setup *setup,
 		     unsigned int argc, char **argv, const char **reason);
-int sl_engine_resume(struct sl_engine *engine);
+int sl_engine_resume(struct sl_engine *engine, bool missed_writes);
 void sl_engine_suspend(struct sl_engine *engine);
 void sl_engine_stop(struct sl_engine *engine);
 void sl_engine_destroy(struct sl_engine *engine);

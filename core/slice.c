@@ -169,7 +169,7 @@ void sl_slice_done(struct sl_engine *engine, struct sl_io *io, int error,
 
 	if (error && !engine->counters.fetch_errors++)
 		sl_engine_log(
-			engine,
+			engine, SL_LOG_WARNING,
 			"a prefetch failed (%d); readers retry by themselves",
 			error);
 	for (block = io->blocks; block; block = next) {

@@ -104,7 +104,7 @@ static int add_policy(struct sl_engine *engine, const char *name,
 
 static int refuse(struct sl_engine *engine, const char *word, int error)
 {
-	sl_engine_log(engine, "cannot use '%.64s'", word);
+	sl_engine_log(engine, SL_LOG_ERROR, "cannot use '%.64s'", word);
 	return error;
 }
 

@@ -28,7 +28,8 @@ void sl_text_add(struct sl_text *text, const char *format, ...)
 }
 EXPORT_SYMBOL_GPL(sl_text_add);
 
-static __printf(3, 0) void log_line(struct sl_host *host, const char *who,
+static __printf(4, 0) void log_line(struct sl_host *host,
+				    enum sl_log_level level, const char *who,
 				    const char *format, va_list args)
 {
 	char line[LOG_LINE_BYTES];
@@ -37,27 +38,38 @@ static __printf(3, 0) void log_line(struct sl_host *host, const char *who,
 	if (who)
 		sl_text_add(&text, "%s: ", who);
 	add(&text, format, args);
-	host->ops->log(host, line);
+	host->ops->log(host, level, line);
 }
 
-void sl_engine_log(const struct sl_engine *engine, const char *format, ...)
+void sl_engine_log(const struct sl_engine *engine, enum sl_log_level level,
+		   const char *format, ...)
 {
 	va_list args;
 
 	va_start(args, format);
-	log_line(engine->host, NULL, format, args);
+	log_line(engine->host, level, NULL, format, args);
 	va_end(args);
 }
 
-void sl_log(const struct sl_policy *policy, const char *format, ...)
+void sl_log(const struct sl_policy *policy, enum sl_log_level level,
+	    const char *format, ...)
 {
 	va_list args;
 
 	va_start(args, format);
-	log_line(policy->engine->host, policy->type->name, format, args);
+	log_line(policy->engine->host, level, policy->type->name, format, args);
 	va_end(args);
 }
 EXPORT_SYMBOL_GPL(sl_log);
+
+void sl_raise_event(const struct sl_policy *policy)
+{
+	struct sl_host *host = policy->engine->host;
+
+	if (host->ops->raise_event)
+		host->ops->raise_event(host);
+}
+EXPORT_SYMBOL_GPL(sl_raise_event);
 
 void sl_trace(const struct sl_policy *policy, const char *what, sector_t sector,
 	      u32 sectors, u64 value)

@@ -89,6 +89,7 @@ void sl_area_lost(struct sl_policy *policy, const char *reason)
 	if (policy->engine->area_lost)
 		return;
 	policy->engine->area_lost = true;
-	sl_log(policy, "going on without the area: %s", reason);
+	sl_log(policy, SL_LOG_WARNING, "going on without the area: %s", reason);
+	sl_raise_event(policy);
 }
 EXPORT_SYMBOL_GPL(sl_area_lost);

@@ -77,8 +77,9 @@ static int parse_word(struct sl_engine *engine,
 			return 0;
 		sl_text_add(&choices, " %s", tunable->words[*value]);
 	}
-	sl_engine_log(engine, "%s is '%.32s' but must be one of:%s",
-		      tunable->name, text, buffer);
+	sl_engine_log(engine, SL_LOG_ERROR,
+		      "%s is '%.32s' but must be one of:%s", tunable->name,
+		      text, buffer);
 	return -EINVAL;
 }
 
@@ -91,7 +92,7 @@ int sl_tunable_parse(struct sl_engine *engine, const struct sl_tunable *tunable,
 	if (!kstrtou32(text, 10, value) && *value >= tunable->min &&
 	    *value <= tunable->max)
 		return 0;
-	sl_engine_log(engine,
+	sl_engine_log(engine, SL_LOG_ERROR,
 		      "%s is '%.32s' but must be a number from %u to %u",
 		      tunable->name, text, tunable->min, tunable->max);
 	return -EINVAL;

@@ -57,7 +57,7 @@ static int damaged(struct alis *alis, const char *what, int error)
 {
 	bool salvage = alis->settings.paged.eager_salvage;
 
-	sl_log(&alis->policy, "eager writes: %s; %s", what,
+	sl_log(&alis->policy, SL_LOG_ERROR, "eager writes: %s; %s", what,
 	       salvage ? "salvaging the rest, so check the file system" :
 			 "alis_eager_salvage:1 would give up what is lost");
 	return salvage ? 0 : error;
@@ -162,7 +162,8 @@ static int read_checkpoints(struct alis *alis, void *blocks)
 	if (finding == ALIS_SOUND)
 		return index;
 	if (finding == ALIS_NEWER) {
-		sl_log(&alis->policy, "%s", alis_finding_text(finding));
+		sl_log(&alis->policy, SL_LOG_ERROR, "%s",
+		       alis_finding_text(finding));
 		return -EINVAL;
 	}
 	memset(first, 0, SL_BLOCK_BYTES);
@@ -220,12 +221,12 @@ int paged_log_recover(struct alis *alis, u32 wanted_slots)
 		return error;
 	if (paged_map_find(&log->map, sl_block_at(alis->policy.setup->sectors),
 			   U64_MAX)) {
-		sl_log(&alis->policy,
+		sl_log(&alis->policy, SL_LOG_ERROR,
 		       "eager writes: the log has blocks beyond the end of the target");
 		return -EINVAL;
 	}
-	sl_log(&alis->policy, "eager writes: found %u blocks in the log",
-	       log->map.nr_mapped);
+	sl_log(&alis->policy, SL_LOG_INFO,
+	       "eager writes: found %u blocks in the log", log->map.nr_mapped);
 	return paged_log_close(alis);
 }
 
@@ -268,7 +269,7 @@ int paged_log_close(struct alis *alis)
 		error = paged_write_checkpoint(alis);
 	}
 	if (error)
-		sl_log(&alis->policy,
+		sl_log(&alis->policy, SL_LOG_ERROR,
 		       "eager writes: error %d with %u blocks not yet home; do not use the origin without this area",
 		       error, log->map.nr_mapped);
 	return error;

@@ -26,7 +26,8 @@ static void report_obstacle(struct alis *alis)
 	if (!obstacle || alis->paged.reported & BIT(obstacle))
 		return;
 	alis->paged.reported |= BIT(obstacle);
-	sl_log(&alis->policy, "replicas and eager writes are off: %s",
+	sl_log(&alis->policy, SL_LOG_WARNING,
+	       "replicas and eager writes are off: %s",
 	       paged_obstacle_text(obstacle));
 }
 

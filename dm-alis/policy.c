@@ -147,7 +147,7 @@ void alis_lose_area(struct alis *alis, const char *reason)
 	sl_work_at(&alis->policy, 0);
 }
 
-static int alis_resume(struct sl_policy *policy)
+static int alis_resume(struct sl_policy *policy, bool missed_writes)
 {
 	struct alis *alis = to_alis(policy);
 	unsigned long flags;
@@ -155,6 +155,10 @@ static int alis_resume(struct sl_policy *policy)
 
 	alis->lost = false;
 	alis->redirect.nr_errors = 0;
+	if (missed_writes) {
+		alis->in_step = false;
+		alis->unseal_owed = true;
+	}
 	error = alis_store_open(alis);
 	if (error)
 		return error;

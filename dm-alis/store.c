@@ -163,8 +163,8 @@ static int cannot_open(struct alis *alis, const char *reason, bool owns_blocks)
 	alis_directory_clear(&alis->directory);
 	if (!owns_blocks)
 		return give_up(alis, reason);
-	sl_log(&alis->policy, "%s, and may hold the only copy of some data",
-	       reason);
+	sl_log(&alis->policy, SL_LOG_ERROR,
+	       "%s, and may hold the only copy of some data", reason);
 	return -EIO;
 }
 
@@ -175,7 +175,7 @@ static int release_all(struct alis *alis)
 	while (!error && alis->owners.nr_owners)
 		error = alis_release_batch(alis);
 	if (error)
-		sl_log(&alis->policy,
+		sl_log(&alis->policy, SL_LOG_ERROR,
 		       "error %d bringing data home; the origin is incomplete without its area",
 		       error);
 	return error;
@@ -187,7 +187,7 @@ static void load(struct alis *alis)
 	u32 i;
 
 	if (!alis->in_step && alis_load_snapshot(alis)) {
-		sl_log(&alis->policy,
+		sl_log(&alis->policy, SL_LOG_WARNING,
 		       "the area's snapshot is damaged; learning anew");
 		memset(commit->nr_records, 0, sizeof(commit->nr_records));
 		commit->snapshot_crc = 0;
@@ -218,7 +218,8 @@ static int open_sound(struct alis *alis)
 		return cannot_open(alis, "Area's table of owners is damaged",
 				   true);
 	if (alis->super.commit_lost)
-		sl_log(&alis->policy, "one of the area's commits is damaged");
+		sl_log(&alis->policy, SL_LOG_WARNING,
+		       "one of the area's commits is damaged");
 
 	alis->trusted = setup->trust_copies && is_clean(alis) &&
 			!alis->super.commit_lost && !alis->unseal_owed &&
@@ -269,7 +270,7 @@ static void unseal_late(struct alis *alis)
 	    (finding != ALIS_SOUND || !is_clean(alis) ||
 	     !alis_store_unseal(alis)))
 		return;
-	sl_log(&alis->policy,
+	sl_log(&alis->policy, SL_LOG_ERROR,
 	       "the area may have missed writes; attach it once without trust_copies");
 }
 

@@ -37,7 +37,7 @@ static void tip_destroy(struct sl_policy *policy)
 	dm_tip_close_streams(to_dm_tip(policy));
 }
 
-static int tip_resume(struct sl_policy *policy)
+static int tip_resume(struct sl_policy *policy, bool missed_writes)
 {
 	dm_tip_publish(to_dm_tip(policy));
 	return 0;

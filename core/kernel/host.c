@@ -93,9 +93,17 @@ static void free_data(struct sl_host *host, void *data)
 	free_page((unsigned long)data);
 }
 
-static void log_line(struct sl_host *host, const char *line)
+static void log_line(struct sl_host *host, enum sl_log_level level,
+		     const char *line)
 {
-	DMINFO("%s: %s", seekless_name(to_seekless(host)), line);
+	const char *name = seekless_name(to_seekless(host));
+
+	if (level == SL_LOG_ERROR)
+		DMERR("%s: %s", name, line);
+	else if (level == SL_LOG_WARNING)
+		DMWARN("%s: %s", name, line);
+	else
+		DMINFO("%s: %s", name, line);
 }
 
 static void count_bypassed(struct sl_host *host, u64 *reads, u64 *writes)

@@ -189,7 +189,7 @@ static int seekless_preresume(struct dm_target *ti)
 {
 	struct seekless *sl = ti->private;
 	unsigned int noio = memalloc_noio_save();
-	int error = sl_engine_resume(sl->host.engine);
+	int error = sl_engine_resume(sl->host.engine, false);
 
 	memalloc_noio_restore(noio);
 	return error;

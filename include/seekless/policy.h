@@ -140,7 +140,9 @@ struct sl_policy {
  *	devices, so it may read but neither write nor keep what it read.  On
  *	failure it frees what it took and sets @reason to a constant.
  * @destroy: it tracks no blocks by now.  It may never have been resumed.
- * @resume: requests are about to come
+ * @resume: requests are about to come.  With @missed_writes, the origin and the
+ *	area may have been written since the suspend, whatever the table
+ *	promises: no copy may be trusted, and nothing remembered of the area.
  * @suspend: none is left.  The cache is emptied afterwards.
  * @work: one bounded batch of background work, as sl_work_at() asked
  *
@@ -169,7 +171,7 @@ struct sl_policy_type {
 
 	int (*create)(struct sl_policy *policy, const char **reason);
 	void (*destroy)(struct sl_policy *policy);
-	int (*resume)(struct sl_policy *policy);
+	int (*resume)(struct sl_policy *policy, bool missed_writes);
 	void (*suspend)(struct sl_policy *policy);
 	void (*work)(struct sl_policy *policy);
 
@@ -238,9 +240,18 @@ void sl_policy_account(struct sl_policy *policy, s64 saved_ns);
 /* The cost of moving the head between two origin sectors. */
 u32 sl_jump_ns(const struct sl_policy *policy, sector_t from, sector_t to);
 
+enum sl_log_level {
+	SL_LOG_ERROR, /* data is or may be lost, or a command is refused */
+	SL_LOG_WARNING, /* the data is safe, but a feature has stopped */
+	SL_LOG_INFO,
+};
+
 /* One line in the kernel's log. */
-__printf(2, 3) void sl_log(const struct sl_policy *policy, const char *format,
-			   ...);
+__printf(3, 4) void sl_log(const struct sl_policy *policy,
+			   enum sl_log_level level, const char *format, ...);
+
+/* Raises a device-mapper event, once the status shows a new fault. */
+void sl_raise_event(const struct sl_policy *policy);
 
 /* Fires the seekless_decision tracepoint.  @what is a short constant. */
 void sl_trace(const struct sl_policy *policy, const char *what, sector_t sector,

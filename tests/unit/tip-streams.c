@@ -118,7 +118,7 @@ static bool ballast_propose(struct sl_policy *policy, u64 now_ns)
 	return false;
 }
 
-static int ballast_resume(struct sl_policy *policy)
+static int ballast_resume(struct sl_policy *policy, bool missed_writes)
 {
 	unsigned long flags = sl_lock(policy);
 

@@ -134,7 +134,8 @@ static void host_copy_out(struct sl_host *host, struct sl_request *request)
 	}
 }
 
-static void host_log(struct sl_host *host, const char *line)
+static void host_log(struct sl_host *host, enum sl_log_level level,
+		     const char *line)
 {
 	struct sim *sim = to_sim(host);
 	size_t length = strlen(sim->log), half = sizeof(sim->log) / 2;

@@ -103,7 +103,7 @@ void sim_suspend(struct sim *sim)
 int sim_resume(struct sim *sim)
 {
 	if (sim->target && !sim->target->resumed) {
-		int error = sl_engine_resume(sim_engine(sim));
+		int error = sl_engine_resume(sim_engine(sim), false);
 
 		if (error) {
 			sim->reason = "The target cannot resume";
