@@ -138,7 +138,8 @@ static const struct sl_host_ops host_ops = {
 
 int seekless_host_init(struct seekless *sl)
 {
-	const unsigned int io = WQ_MEM_RECLAIM | WQ_HIGHPRI | WQ_CPU_INTENSIVE;
+	const unsigned int io = WQ_MEM_RECLAIM | WQ_PERCPU | WQ_HIGHPRI |
+				WQ_CPU_INTENSIVE;
 	const unsigned int work = WQ_MEM_RECLAIM | WQ_UNBOUND | WQ_FREEZABLE;
 
 	sl->host.ops = &host_ops;

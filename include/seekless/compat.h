@@ -9,6 +9,7 @@
 #include <linux/blkdev.h>
 #include <linux/shrinker.h>
 #include <linux/slab.h>
+#include <linux/workqueue.h>
 
 #include "probed.h"
 
@@ -21,6 +22,11 @@
 /* Block devices got open flags of their own in 6.5. */
 #ifndef BLK_OPEN_WRITE
 #define BLK_OPEN_WRITE FMODE_WRITE
+#endif
+
+/* Before this flag, a workqueue was per-CPU unless it was WQ_UNBOUND. */
+#ifndef HAVE_WQ_PERCPU
+#define WQ_PERCPU 0
 #endif
 
 /* A shrinker that can find its owner, however the kernel allocates it. */
