@@ -16,18 +16,18 @@
 
 #include <seekless/policy.h>
 
-#include "copy.h"
-#include "directory.h"
-#include "gate.h"
-#include "graph.h"
-#include "monitor.h"
-#include "paged.h"
+#include "area/copy.h"
+#include "area/directory.h"
+#include "area/quiesce.h"
+#include "area/redirect.h"
+#include "area/runheat.h"
+#include "area/store.h"
+#include "learn/graph.h"
+#include "learn/monitor.h"
 #include "pass.h"
-#include "plan.h"
+#include "plan/plan.h"
 #include "prefetch.h"
-#include "redirect.h"
-#include "runheat.h"
-#include "store.h"
+#include "rotational/rotational.h"
 
 enum alis_scheme {
 	ALIS_COMBINED,

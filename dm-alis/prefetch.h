@@ -8,8 +8,8 @@
 
 #include <seekless/cache.h>
 
-#include "directory.h"
-#include "graph.h"
+#include "area/directory.h"
+#include "learn/graph.h"
 
 #define ALIS_CURSORS 16
 #define ALIS_SWEEPS 8

@@ -4,7 +4,7 @@
  * covered up with new checksums.  Whatever the area then says, the table is
  * refused with a reason or every read is right.
  */
-#include <dm-alis/ondisk.h>
+#include <dm-alis/area/ondisk.h>
 
 #include "fuzz.h"
 

@@ -19,18 +19,18 @@ mutant failed-fetch core/slice.c 'conclude(engine, block, error)' \
 
 # Copies
 
-mutant invalidate-copy dm-alis/directory.c \
+mutant invalidate-copy dm-alis/area/directory.c \
 	'alis_set_valid(directory, copy, copy->valid & ~stale);'
-mutant cancel-copying dm-alis/directory.c 'copy->filling &= ~stale;'
-mutant verify-copies dm-alis/copy.c 'cancel_differing(alis);' ';'
+mutant cancel-copying dm-alis/area/directory.c 'copy->filling &= ~stale;'
+mutant verify-copies dm-alis/area/copy.c 'cancel_differing(alis);' ';'
 
 # Commit order
 
 trials=('sweep mode=1 seeds=4' 'soak seeds=20')
-mutant record-use dm-alis/store.c 'alis->super.commit.flags = 0;'
-mutant flush-before-commit dm-alis/snapshot.c 'alis_flush(alis, SL_AREA)' 0
-mutant flush-before-clean dm-alis/store.c '!alis_flush(alis, SL_ORIGIN)' true
-mutant durable-commit dm-alis/store.c \
+mutant record-use dm-alis/area/store.c 'alis->super.commit.flags = 0;'
+mutant flush-before-commit dm-alis/area/snapshot.c 'alis_flush(alis, SL_AREA)' 0
+mutant flush-before-clean dm-alis/area/store.c '!alis_flush(alis, SL_ORIGIN)' true
+mutant durable-commit dm-alis/area/store.c \
 	$'alis_slot_place(slot), 0, 1)\n\t\t->fua = true;' \
 	'alis_slot_place(slot), 0, 1);'
 
@@ -39,18 +39,18 @@ mutant durable-commit dm-alis/store.c \
 trials=('sweep mode=2' 'soak seeds=20')
 mutant flush-area-too core/route.c 'return !sl_area_owns_data(engine);' \
 	'return true;'
-mutant flush-before-owning dm-alis/runheat.c 'alis_flush(alis, SL_AREA)' 0
-mutant flush-before-release dm-alis/runheat.c 'alis_flush(alis, SL_ORIGIN)' 0
-mutant hold-writes dm-alis/gate.c 'if (!gate->closed ||' 'if (true ||'
+mutant flush-before-owning dm-alis/area/runheat.c 'alis_flush(alis, SL_AREA)' 0
+mutant flush-before-release dm-alis/area/runheat.c 'alis_flush(alis, SL_ORIGIN)' 0
+mutant hold-writes dm-alis/area/quiesce.c 'if (!gate->closed ||' 'if (true ||'
 
 # Replicas and eager writes
 
 trials=('sweep mode=4' 'soak seeds=20')
-mutant invalidate-replica dm-alis/paged.c \
+mutant invalidate-replica dm-alis/rotational/rotational.c \
 	$'if (alis->paged.replicas)\n\t\tpaged_replicas_invalidate' \
 	'if (false) paged_replicas_invalidate'
-mutant durable-record dm-alis/paged-log.c '.fua = true,'
-mutant block-logged-home dm-alis/paged-log.c 'else if (overlaps)' \
+mutant durable-record dm-alis/area/log.c '.fua = true,'
+mutant block-logged-home dm-alis/area/log.c 'else if (overlaps)' \
 	'else if (false)'
-mutant flush-before-retiring dm-alis/paged-cleaner.c \
+mutant flush-before-retiring dm-alis/area/log-cleaner.c \
 	'error = flush_home(alis);' 'error = 0;'

@@ -4,7 +4,7 @@
  * letter is one block, and the alphabet is address order.
  */
 #include "dm-alis/alis.h"
-#include "dm-alis/runs.h"
+#include "dm-alis/plan/runs.h"
 #include "support/unit.h"
 
 static struct alis_graph graph;

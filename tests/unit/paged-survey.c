@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Geometry found by timing, against where the drive model has its sectors. */
 #include <sim/disk/drive.h>
-#include <dm-alis/paged-survey.h>
+#include <dm-alis/rotational/survey.h>
 #include <seekless/request.h>
 
 #include "support/unit.h"

@@ -3,7 +3,7 @@
 #ifndef AREA_CREATE_H
 #define AREA_CREATE_H
 
-#include "dm-alis/ondisk.h"
+#include "dm-alis/area/ondisk.h"
 #include "label.h"
 
 /* The ALIS_FIXED_SLOTS of an empty area whose origin is hidden. */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <unistd.h>
 
-#include "dm-alis/paged-ondisk.h"
+#include "dm-alis/area/log-ondisk.h"
 #include "image.h"
 #include "io.h"
 #include <lib/text/report.h>

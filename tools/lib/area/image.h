@@ -3,7 +3,7 @@
 #ifndef AREA_IMAGE_H
 #define AREA_IMAGE_H
 
-#include "dm-alis/ondisk.h"
+#include "dm-alis/area/ondisk.h"
 #include "label.h"
 
 struct json_object;

@@ -2,7 +2,7 @@
 #include <sys/random.h>
 #include <unistd.h>
 
-#include "dm-alis/ondisk.h"
+#include "dm-alis/area/ondisk.h"
 #include "io.h"
 #include "label.h"
 

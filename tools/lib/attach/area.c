@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include <lib/area/label.h>
-#include "dm-alis/ondisk.h"
+#include "dm-alis/area/ondisk.h"
 #include "plan.h"
 #include <lib/text/report.h>
 
