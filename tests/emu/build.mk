@@ -9,6 +9,6 @@ payload: $(EMU_BUILD)/dm-emu.ko
 $(EMU_BUILD)/dm-emu.ko: $(wildcard tests/emu/* tools/sim/disk/*)
 	@mkdir -p $(@D)
 	@find $(@D) -xtype l -delete
-	@cp -rsf $(abspath tests/emu/Kbuild tests/emu/target.c tools/sim/disk) $(@D)
+	@cp -rsf $(abspath $(wildcard tests/emu/*) tools/sim/disk) $(@D)
 	$(MAKE) -C $(KDIR) M=$(@D) modules
 	@touch $@

@@ -14,6 +14,7 @@
 #include <linux/slab.h>
 #include <linux/workqueue.h>
 
+#include "compat.h"
 #include "disk/drive.h"
 
 #define DM_MSG_PREFIX "emu"
@@ -223,8 +224,8 @@ static int emu_ctr(struct dm_target *ti, unsigned int argc, char **argv)
 	if (!emu)
 		return -ENOMEM;
 	spin_lock_init(&emu->lock);
-	hrtimer_init(&emu->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	emu->timer.function = timer_fired;
+	hrtimer_setup(&emu->timer, timer_fired, CLOCK_MONOTONIC,
+		      HRTIMER_MODE_ABS);
 
 	ti->private = emu;
 	ti->per_io_data_size = sizeof(struct emu_io);
@@ -303,7 +304,8 @@ static int __init emu_init(void)
 {
 	int error;
 
-	emu_workqueue = alloc_workqueue("dm-emu", WQ_MEM_RECLAIM, 0);
+	emu_workqueue =
+		alloc_workqueue("dm-emu", WQ_MEM_RECLAIM | WQ_PERCPU, 0);
 	if (!emu_workqueue)
 		return -ENOMEM;
 	error = dm_register_target(&emu_target);
