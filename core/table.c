@@ -91,6 +91,7 @@ static int add_policy(struct sl_engine *engine, const char *name,
 	}
 	policy->type = type;
 	policy->engine = engine;
+	policy->lock = &engine->lock;
 	policy->setup = &engine->setup;
 	policy->disk = &engine->meter.disk;
 	policy->propose_ns = SL_NEVER;

@@ -7,6 +7,7 @@
 #define SEEKLESS_BASE_H
 
 #ifdef __KERNEL__
+#include <linux/average.h>
 #include <linux/bitmap.h>
 #include <linux/bsearch.h>
 #include <linux/crc32c.h>
@@ -31,6 +32,7 @@
 
 #include <seekless/compat.h>
 #else
+#include <sim/shim/average.h>
 #include <sim/shim/kernel.h>
 #include <sim/shim/list.h>
 #include <sim/shim/memory.h>

@@ -98,6 +98,7 @@ __printf(2, 3) void sl_text_add(struct sl_text *text, const char *format, ...);
 
 /**
  * struct sl_policy - one policy on one target; first in the policy's own type
+ * @lock: the target's lock; take it with sl_lock()
  * @keeps_copies: set it, with the lock held, before copying anything.  Until
  *	then a fast device's writes may bypass invalidate().
  * @owns_data: the area may hold the only copy of something.  Nothing bypasses
@@ -109,6 +110,7 @@ struct sl_policy {
 	struct sl_engine *engine;
 	const struct sl_setup *setup;
 	const struct sl_disk *disk;
+	spinlock_t *lock;
 	bool keeps_copies;
 	bool owns_data;
 
@@ -215,6 +217,12 @@ void sl_policy_unregister(struct sl_policy_type *type);
 unsigned long sl_lock(struct sl_policy *policy) __acquires(policy);
 void sl_unlock(struct sl_policy *policy, unsigned long flags)
 	__releases(policy);
+
+static inline void sl_assert_locked(const struct sl_policy *policy)
+{
+	lockdep_assert_held(policy->lock);
+}
+
 u64 sl_now_ns(const struct sl_policy *policy);
 
 /*
