@@ -52,7 +52,7 @@ static bool may_overlap_anything(struct sl_engine *engine,
 bool sl_engine_may_bypass(struct sl_engine *engine,
 			  const struct sl_request *request)
 {
-	if (!READ_ONCE(engine->bypass.open))
+	if (!READ_ONCE(engine->bypass.open) || request->secure)
 		return false;
 	return !sl_changes_data(request) ||
 	       !may_overlap_anything(engine, request);

@@ -103,6 +103,7 @@ static void describe(struct dm_target *ti, struct bio *bio,
 {
 	request->fua = !!(bio->bi_opf & REQ_FUA);
 	request->sync = op_is_sync(bio->bi_opf);
+	request->secure = bio_op(bio) == REQ_OP_SECURE_ERASE;
 	request->readahead = !!(bio->bi_opf & REQ_RAHEAD);
 	request->sector = dm_target_offset(ti, bio->bi_iter.bi_sector);
 	request->sectors = bio_sectors(bio);

@@ -105,6 +105,7 @@ enum sl_presence {
  * @op: set by the host, like all fields down to @sectors
  * @fua: the write must be durable when it completes
  * @sync: somebody waits for the write
+ * @secure: the erase must leave no copy of the old data behind
  * @readahead: the page cache made the read up
  * @presence: for a read, set by the core before the policies see it
  * @rivalled: likewise; a request far from it is waiting for the disk
@@ -113,6 +114,7 @@ enum sl_presence {
  * @fill: set by a policy that wants what is missing read into the cache, and
  *	may extend that I/O with an urgent fetch from its propose()
  * @bypassed: the policies hear only of this write's end, not of its arrival
+ * @deferred: the area's policy may set it, to know a request that it has held
  * @done_sectors: how much is finished, when the request goes down in pieces
  * @link: the policy's, while it holds the request
  * @blocks: the cached data, chained by next, from the block of @sector on
@@ -121,6 +123,7 @@ struct sl_request {
 	enum sl_op op;
 	bool fua;
 	bool sync;
+	bool secure;
 	bool readahead;
 	sector_t sector;
 	u32 sectors;
@@ -130,6 +133,7 @@ struct sl_request {
 	bool hinted;
 	bool fill;
 	bool bypassed;
+	bool deferred;
 	u32 done_sectors;
 	struct list_head link;
 	struct sl_block *blocks;

@@ -149,6 +149,7 @@ void sim_submit(struct sim *sim, struct sim_request *client)
 	bio->request.op = client->op;
 	bio->request.fua = client->fua;
 	bio->request.sync = client->sync;
+	bio->request.secure = client->secure;
 	bio->request.readahead = client->readahead;
 	bio->request.sector = client->sector;
 	bio->request.sectors = client->sectors;

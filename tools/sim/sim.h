@@ -117,6 +117,7 @@ struct sim_request {
 	bool fua;
 	bool sync;
 	bool readahead;
+	bool secure;
 	void *data;
 	void (*done)(struct sim *sim, struct sim_request *request);
 	void *context;
