@@ -11,7 +11,7 @@ deps:
 
 test:
 	@tests/lab/deps build lab test
-	@tests/lab/suite lint unit $(QUICK_TESTS) guest
+	@tests/lab/suite lint unit $(QUICK_TESTS) guest newest
 
 test-unit:
 	@tests/lab/suite unit
