@@ -131,6 +131,8 @@ u64 sl_meter_completed(struct sl_engine *engine, const struct sl_io *io,
 	meter->disk.in_flight--;
 	meter->nr_sorted -= io->sorted;
 	meter->nr_turn_jumps -= is_turn_jump(io);
+	if (sl_io_refused(io, error))
+		return 0;
 	meter->done_end = position + io->sectors;
 	meter->done_ns = now_ns;
 	return service_ns;

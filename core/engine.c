@@ -168,6 +168,8 @@ int sl_engine_resume(struct sl_engine *engine, bool missed_writes)
 
 	if (engine->resumed)
 		return 0;
+	/* The policy reports the area again if it is still unusable. */
+	WRITE_ONCE(engine->area_lost, false);
 	sl_for_each_policy(engine, policy) {
 		error = policy->type->resume ?
 				policy->type->resume(policy, missed_writes) :
@@ -190,6 +192,25 @@ void sl_engine_suspend(struct sl_engine *engine)
 	set_suspended(engine, true);
 	engine->host->ops->stop_work(engine->host);
 	suspend_policies(engine, engine->nr_policies);
+}
+
+int sl_engine_prepare_passthrough(struct sl_engine *engine)
+{
+	struct sl_policy *policy = engine->area_policy;
+
+	if (policy && policy->type->prepare_passthrough)
+		return policy->type->prepare_passthrough(policy);
+	return sl_area_owns_data(engine) ? -EBUSY : 0;
+}
+
+bool sl_engine_area_owns_data(struct sl_engine *engine)
+{
+	return sl_area_owns_data(engine);
+}
+
+bool sl_engine_trusts_copies(struct sl_engine *engine)
+{
+	return engine->setup.trust_copies;
 }
 
 void sl_engine_stop(struct sl_engine *engine)

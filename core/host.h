@@ -87,6 +87,18 @@ void sl_engine_suspend(struct sl_engine *engine);
 void sl_engine_stop(struct sl_engine *engine);
 void sl_engine_destroy(struct sl_engine *engine);
 
+/*
+ * For a suspended engine: 0 if requests may go straight to the origin from now
+ * on.  If any do, the next resume must be told of missed writes.  May sleep.
+ */
+int sl_engine_prepare_passthrough(struct sl_engine *engine);
+
+/* Whether the area may hold the only copy of something, since the resume. */
+bool sl_engine_area_owns_data(struct sl_engine *engine);
+
+/* Whether the table has trust_copies. */
+bool sl_engine_trusts_copies(struct sl_engine *engine);
+
 enum sl_verdict {
 	/* Send it to the origin, and call sl_engine_passed() before it ends. */
 	SL_PASS,
@@ -100,7 +112,11 @@ enum sl_verdict {
 enum sl_verdict sl_engine_submit(struct sl_engine *engine,
 				 struct sl_request *request);
 
-/* Both may be called from an interrupt. */
+/*
+ * Both may be called from an interrupt.  -EAGAIN for a passed request means
+ * that the disk never saw it.  After a failed fetch the device may still write
+ * to the buffers, so the engine gives them to free_data() and reuses none.
+ */
 void sl_engine_passed(struct sl_engine *engine, struct sl_request *request,
 		      int error);
 void sl_engine_io_done(struct sl_engine *engine, struct sl_io *io, int error);

@@ -135,20 +135,11 @@ void sl_queue_issued(struct sl_engine *engine, struct sl_io *io, u64 now_ns)
 	trace_seekless_issue(engine->setup.device_number, io);
 }
 
-void sl_queue_completed(struct sl_engine *engine, struct sl_io *io, int error,
-			u64 now_ns)
+static void report_completion(struct sl_engine *engine, const struct sl_io *io,
+			      int error, u64 service_ns, u64 now_ns)
 {
-	u64 service_ns = sl_meter_completed(engine, io, error, now_ns);
-	struct sl_queue *queue = &engine->queue;
-	struct sl_flight *flight = &queue->flights[io->class];
 	struct sl_policy *policy;
 
-	list_del(&io->link);
-	flight->count--;
-	flight->sectors -= io->sectors;
-	if (routed_to_area(io))
-		sl_engine_count_down(engine,
-				     &queue->area_in_flight[io->area_epoch]);
 	if (io->class == SL_IO_DEMAND)
 		sl_ledger_refill(engine, service_ns);
 	sl_pace_completed(engine, io, now_ns);
@@ -157,6 +148,23 @@ void sl_queue_completed(struct sl_engine *engine, struct sl_io *io, int error,
 		if (policy->type->completed &&
 		    policy->index < engine->nr_created)
 			policy->type->completed(policy, io, error, now_ns);
+}
+
+void sl_queue_completed(struct sl_engine *engine, struct sl_io *io, int error,
+			u64 now_ns)
+{
+	u64 service_ns = sl_meter_completed(engine, io, error, now_ns);
+	struct sl_queue *queue = &engine->queue;
+	struct sl_flight *flight = &queue->flights[io->class];
+
+	list_del(&io->link);
+	flight->count--;
+	flight->sectors -= io->sectors;
+	if (routed_to_area(io))
+		sl_engine_count_down(engine,
+				     &queue->area_in_flight[io->area_epoch]);
+	if (!sl_io_refused(io, error))
+		report_completion(engine, io, error, service_ns, now_ns);
 	if (queue->nr_queued)
 		sl_engine_wake(engine);
 }

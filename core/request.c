@@ -224,7 +224,8 @@ void sl_engine_passed(struct sl_engine *engine, struct sl_request *request,
 	/* A fetch that overtook the write may have read the old data. */
 	if (sl_changes_data(request))
 		sl_request_invalidate(engine, request, true, now_ns);
-	if (request->op == SL_READ || request->op == SL_WRITE)
+	if (error != -EAGAIN &&
+	    (request->op == SL_READ || request->op == SL_WRITE))
 		sl_bypass_observe(engine, now_ns - request->io.issued_ns);
 	sl_engine_count_down(engine, &engine->queue.nr_unfinished);
 	spin_unlock_irqrestore(&engine->lock, flags);

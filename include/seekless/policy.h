@@ -146,6 +146,10 @@ struct sl_policy {
  *	area may have been written since the suspend, whatever the table
  *	promises: no copy may be trusted, and nothing remembered of the area.
  * @suspend: none is left.  The cache is emptied afterwards.
+ * @prepare_passthrough: follows suspend() when the origin is about to be used
+ *	without the engine, perhaps until the power goes.  Returns 0 only if the
+ *	origin has all the data and the area no longer says, on the disk, that
+ *	its copies can be trusted.  The next resume() has @missed_writes.
  * @work: one bounded batch of background work, as sl_work_at() asked
  *
  * These run with the lock held, perhaps in an interrupt:
@@ -175,6 +179,7 @@ struct sl_policy_type {
 	void (*destroy)(struct sl_policy *policy);
 	int (*resume)(struct sl_policy *policy, bool missed_writes);
 	void (*suspend)(struct sl_policy *policy);
+	int (*prepare_passthrough)(struct sl_policy *policy);
 	void (*work)(struct sl_policy *policy);
 
 	void (*read)(struct sl_policy *policy, struct sl_request *request,

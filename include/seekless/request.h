@@ -92,6 +92,12 @@ struct sl_io {
 	bool jumps;
 };
 
+/* A REQ_NOWAIT request that would have blocked: no error, and no timing. */
+static inline bool sl_io_refused(const struct sl_io *io, int error)
+{
+	return io->kind == SL_IO_REQUEST && error == -EAGAIN;
+}
+
 /* How much of a read the cache had when it arrived. */
 enum sl_presence {
 	SL_ABSENT,
