@@ -60,7 +60,10 @@ queue_of() {
 	echo "/sys/dev/block/$(stat -L -c %Hr:%Lr "$1")/queue"
 }
 
-# emulate <device> [<emu argument>]...: makes it as slow as the drive $DRIVE.
+# emulate <device> [<emu argument>]...
+#
+# Makes it as slow as the drive $DRIVE: current, 7200 (the default), 5400 or ssd.
+# The new device passes all bios to a request-based disk, under mq-deadline.
 emulate() {
 	local disk
 
@@ -74,6 +77,32 @@ emulate() {
 # emu_disk [<size> [<emu argument>]...]: an empty emulated disk.
 emu_disk() {
 	emulate "$(null_disk "${1:-931G}")" "${@:2}"
+}
+
+# disks_below <device>: the disks at the bottom of its stack, as /dev/emu0.
+disks_below() {
+	local folder slave
+
+	folder=$(realpath "$(queue_of "$1")/..")
+	compgen -G "$folder/slaves/*" >/dev/null || echo "/dev/${folder##*/}"
+	for slave in "$folder"/slaves/*; do
+		[[ ! -e $slave ]] || disks_below "/dev/${slave##*/}"
+	done
+}
+
+# set_scheduler <device> <mq-deadline|bfq|none>: of all the disks below it.
+set_scheduler() {
+	local disk
+
+	[[ $2 != bfq ]] || require_module bfq
+	for disk in $(disks_below "$1"); do
+		echo "$2" >"$(queue_of "$disk")/scheduler"
+	done
+}
+
+# set_readahead <device> <KiB>: for the files that are opened from now on.
+set_readahead() {
+	echo "$2" >"$(queue_of "$1")/read_ahead_kb"
 }
 
 # slice <device> <offset> <size>: a part of it, like a partition.

@@ -6,6 +6,8 @@
 # shellcheck source=tests/lab/measure.sh
 . tests/lab/measure.sh
 
+: "${SEED:=1}"
+
 # accelerate <disk> [<argument>]...: attaches every policy that can be had.
 accelerate() {
 	local area=()

@@ -22,6 +22,11 @@ static int use_7200(void **state)
 	return disk_model_preset(&model, "7200", TB_SECTORS);
 }
 
+static int use_current(void **state)
+{
+	return disk_model_preset(&model, "current", TB_SECTORS);
+}
+
 static void power_on(void)
 {
 	assert_int_equal(disk_init(&drive, &model), 0);
@@ -263,6 +268,43 @@ static void bad_models_are_refused(void **state)
 	assert_int_equal(disk_init(&drive, &model), -EINVAL);
 }
 
+/* Documentation/benchmarks/method.rst has the sources. */
+static void current_drive_meets_the_published_figures(void **state)
+{
+	assert_near(random_iops(DISK_READ, 1, TB_SECTORS), 82, 5);
+	assert_near(random_iops(DISK_READ, 32, TB_SECTORS), 165, 20);
+	assert_near(stream_kb_per_s(DISK_READ, 1, 1), 285000, 2);
+}
+
+static void current_drive_reads_ahead_under_load(void **state)
+{
+	assert_near(mean_kb_per_s(8), 130000, 20);
+	/* Each seek brings 1 MiB, which is 16 reads. */
+	assert_near(drive.counters.seeks, 4000 / 16, 10);
+	model.visit_sectors = 0;
+	model.read_on_arrival = 0;
+	assert_in_range(mean_kb_per_s(8), 0, 20000);
+}
+
+/* The platter needs 30 us for 8 KiB, and the head waits 4 ms on average. */
+static u64 hits_just_before_a_read(void)
+{
+	power_on();
+	for (u64 gb = 1; gb <= 100; gb++) {
+		time_one(DISK_READ, gb * GB_SECTORS, 8, false);
+		time_one(DISK_READ, gb * GB_SECTORS - 16, 8, false);
+	}
+	return drive.counters.cache_hits;
+}
+
+static void current_drive_caches_what_passes_before_a_read(void **state)
+{
+	assert_in_range(hits_just_before_a_read(), 95, 100);
+	model.read_on_arrival = 0;
+	assert_int_equal(hits_just_before_a_read(), 0);
+}
+
+#define current_test(name) cmocka_unit_test_setup(name, use_current)
 #define drive_test(name) cmocka_unit_test_setup(name, use_7200)
 
 int main(void)
@@ -282,6 +324,9 @@ int main(void)
 		drive_test(spindle_drifts_within_its_bound),
 		drive_test(every_capacity_works_to_its_last_sector),
 		drive_test(bad_models_are_refused),
+		current_test(current_drive_meets_the_published_figures),
+		current_test(current_drive_reads_ahead_under_load),
+		current_test(current_drive_caches_what_passes_before_a_read),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -52,7 +52,7 @@ static int member_model(const struct sim_config *config,
 				  config->drive_sectors ?:
 							  member_sectors(config));
 	if (config->write_cache)
-		model->write_cache_sectors = DISK_WRITE_CACHE_SECTORS;
+		disk_model_set_write_cache(model, true);
 	return error;
 }
 
@@ -88,7 +88,7 @@ const char *sim_config_fault(const struct sim_config *given)
 	if (fault)
 		return fault;
 	if (member_model(&config, &model))
-		return "the drive is not 7200, 5400 or ssd";
+		return "the drive is not " DISK_PRESET_NAMES;
 	if (model.sectors < member_sectors(&config))
 		return "the drive is too small";
 	return disk_model_fault(&model);

@@ -113,6 +113,11 @@ static u64 position(struct disk_drive *drive, const struct disk_spot *spot,
 	drive->counters.seek_ns += seek_ns;
 	drive->counters.rotation_ns += total_ns - seek_ns;
 	drive->arm.lag_ns = now_ns + total_ns - spot->spiral_ns;
+	drive->arm.visit_start = spot->sector;
+	drive->arm.first_passed = spot->sector;
+	if (drive->model.read_on_arrival)
+		drive->arm.first_passed = disk_sector_before(
+			&drive->platter, spot, total_ns - seek_ns);
 	return now_ns + total_ns;
 }
 
@@ -131,16 +136,40 @@ void disk_arm_start(struct disk_drive *drive, struct disk_command *command,
 	drive->counters.transfer_ns += arm->free_ns - now_ns;
 }
 
-void disk_arm_finish(struct disk_drive *drive,
+bool disk_arm_finish(struct disk_drive *drive,
 		     const struct disk_command *command)
 {
+	struct disk_arm *arm = &drive->arm;
 	struct disk_segment *segment;
+	bool sequential;
 
 	if (command->op != DISK_READ || command->fua || !drive->model.segments)
-		return;
+		return false;
 	segment = disk_claim_segment(drive, command->sector);
-	segment->used_ns = drive->arm.free_ns;
+	sequential = segment->start < segment->end;
+	if (!sequential && arm->visit_start == command->sector)
+		segment->start = arm->first_passed;
+	segment->used_ns = arm->free_ns;
 	disk_extend_segment(drive, segment, disk_command_end(command));
 	set_fill_end(drive, command);
-	drive->arm.filling = segment;
+	arm->filling = segment;
+	return sequential;
+}
+
+struct disk_command *disk_arm_plan_readahead(struct disk_drive *drive)
+{
+	struct disk_arm *arm = &drive->arm;
+	u64 next = arm->spot.sector + 1;
+	u64 end = min(arm->visit_start + drive->model.visit_sectors,
+		      drive->model.sectors);
+
+	if (!arm->filling || arm->filling->end != next || next >= end)
+		return NULL;
+	arm->readahead = (struct disk_command){
+		.op = DISK_READ,
+		.sector = next,
+		.sectors = end - next,
+		.spot = disk_locate(&drive->platter, next),
+	};
+	return &arm->readahead;
 }

@@ -22,7 +22,12 @@ u32 disk_arm_distance_ns(const struct disk_drive *drive,
 /* An access lasts from the first call until the arm's free_ns. */
 void disk_arm_start(struct disk_drive *drive, struct disk_command *command,
 		    u64 now_ns);
-void disk_arm_finish(struct disk_drive *drive,
+
+/* Returns whether @command was a read that went on where a segment ended. */
+bool disk_arm_finish(struct disk_drive *drive,
 		     const struct disk_command *command);
+
+/* The rest of the visit to the stream that the arm is on, or NULL if none. */
+struct disk_command *disk_arm_plan_readahead(struct disk_drive *drive);
 
 #endif

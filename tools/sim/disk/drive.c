@@ -161,14 +161,12 @@ static void consider(const struct disk_drive *drive, struct choice *choice,
 }
 
 /* Dirty extents give way to commands, until a write waits for their room. */
-static void start_next(struct disk_drive *drive, u64 now_ns)
+static struct disk_command *take_best(struct disk_drive *drive, u64 now_ns)
 {
 	struct choice choice = { .now_ns = now_ns };
 	struct disk_command *command;
 	bool cache_full = false;
 
-	if (drive->active || (!drive->nr_tagged && !drive->cache.dirty_sectors))
-		return;
 	choice.angle_ns = disk_angle_ns(&drive->platter, now_ns);
 	list_for_each_entry(command, &drive->tagged, link) {
 		if (disk_is_cacheable(drive, command))
@@ -180,8 +178,19 @@ static void start_next(struct disk_drive *drive, u64 now_ns)
 		list_for_each_entry(command, &drive->cache.dirty, link)
 			consider(drive, &choice, command);
 
-	drive->active = choice.best;
-	list_del(&drive->active->link);
+	list_del(&choice.best->link);
+	return choice.best;
+}
+
+/* With @on_stream, the arm has just served a sequential read. */
+static void start_next(struct disk_drive *drive, bool on_stream, u64 now_ns)
+{
+	if (drive->active || (!drive->nr_tagged && !drive->cache.dirty_sectors))
+		return;
+	if (on_stream)
+		drive->active = disk_arm_plan_readahead(drive);
+	if (!drive->active)
+		drive->active = take_best(drive, now_ns);
 	disk_arm_start(drive, drive->active, now_ns);
 }
 
@@ -190,16 +199,18 @@ static void advance(struct disk_drive *drive, u64 now_ns)
 	while (drive->active && drive->arm.free_ns <= now_ns) {
 		struct disk_command *command = drive->active;
 		u64 then_ns = drive->arm.free_ns;
+		bool on_stream;
 
 		drive->active = NULL;
-		disk_arm_finish(drive, command);
-		if (!disk_retire_extent(drive, command)) {
+		on_stream = disk_arm_finish(drive, command);
+		if (command != &drive->arm.readahead &&
+		    !disk_retire_extent(drive, command)) {
 			drive->nr_tagged--;
 			finish(drive, command, then_ns);
 		}
 		serve_tagged(drive, then_ns);
 		hand_out_tags(drive, then_ns);
-		start_next(drive, then_ns);
+		start_next(drive, on_stream, then_ns);
 	}
 }
 
@@ -226,7 +237,7 @@ void disk_submit(struct disk_drive *drive, struct disk_command *command,
 	command->arrived_ns = now_ns;
 	list_add_tail(&command->link, &drive->waiting);
 	hand_out_tags(drive, now_ns);
-	start_next(drive, now_ns);
+	start_next(drive, false, now_ns);
 }
 
 static struct disk_command *first_finished(const struct disk_drive *drive)

@@ -52,7 +52,8 @@ static inline u64 disk_command_end(const struct disk_command *command)
  * @seeks: accesses to the platter that did not continue the one before
  * @seek_ns: time that the arm moved for them
  * @rotation_ns: time that it then waited
- * @transfer_ns: time on the platter for commands, without idle read-ahead
+ * @transfer_ns: time on the platter for commands, and for the read-ahead that
+ *	they had to wait for
  */
 struct disk_counters {
 	u64 reads;
@@ -99,6 +100,9 @@ struct disk_cache {
  * @lag_ns: the time minus the place on the spiral, while it follows that
  * @filling: the segment that it reads ahead into, or NULL
  * @fill_end: where that stops
+ * @visit_start: the sector that its last seek went to
+ * @first_passed: where reading began after that seek; at most @visit_start
+ * @readahead: stands for the read-ahead for which other commands must wait
  */
 struct disk_arm {
 	struct disk_spot spot;
@@ -106,13 +110,16 @@ struct disk_arm {
 	u64 lag_ns;
 	struct disk_segment *filling;
 	u64 fill_end;
+	u64 visit_start;
+	u64 first_passed;
+	struct disk_command readahead;
 };
 
 /**
- * struct disk_drive - about 7 KiB; only @model and @counters are public
+ * struct disk_drive - about 9 KiB; only @model and @counters are public
  * @waiting: commands that have no tag yet, in order of arrival
  * @tagged: those that the drive chooses among
- * @active: the command or dirty extent that has the arm
+ * @active: the command, dirty extent or read-ahead that has the arm
  * @finished: by ascending done_ns, which may lie ahead
  */
 struct disk_drive {

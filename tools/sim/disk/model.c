@@ -4,8 +4,36 @@
 #define PRESET_SEEK_POINTS 21
 #define PRESET_ZONES 16
 
+/* How the drive uses its RAM; struct disk_model explains the members. */
+struct firmware {
+	u32 aging;
+	u32 segments;
+	u32 readahead_sectors;
+	u32 visit_sectors;
+	u32 read_on_arrival;
+	u32 write_cache_sectors;
+};
+
+/* The least that a drive does for its host. */
+static const struct firmware plain_firmware = {
+	.aging = 100,
+	.segments = 16,
+	.readahead_sectors = 2048,
+};
+
+/* The most: 256 MiB of read cache, and 1 MiB of a stream for each seek. */
+static const struct firmware current_firmware = {
+	.aging = 100,
+	.segments = 64,
+	.readahead_sectors = 4096,
+	.visit_sectors = 2048,
+	.read_on_arrival = 1,
+	.write_cache_sectors = 131072,
+};
+
 struct data_sheet {
 	const char *name;
+	const struct firmware *firmware;
 	u32 rpm;
 	u32 track_switch_us;
 	u32 shortest_seek_us;
@@ -18,8 +46,22 @@ struct data_sheet {
 
 static const struct data_sheet data_sheets[] = {
 	{
+		/* A 3.5 inch drive of about 20 TB; its mean seek is 8.2 ms. */
+		.name = "current",
+		.firmware = &current_firmware,
+		.rpm = 7200,
+		.track_switch_us = 800,
+		.shortest_seek_us = 1500,
+		.full_stroke_us = 14000,
+		.outer_kb_per_s = 285000,
+		.inner_kb_per_s = 130000,
+		.bus_kb_per_s = 550000,
+		.overhead_us = 50,
+	},
+	{
 		/* A 3.5 inch desktop drive; its mean seek is 8.5 ms. */
 		.name = "7200",
+		.firmware = &plain_firmware,
 		.rpm = 7200,
 		.track_switch_us = 800,
 		.shortest_seek_us = 1000,
@@ -32,6 +74,7 @@ static const struct data_sheet data_sheets[] = {
 	{
 		/* A 2.5 inch laptop drive; its mean seek is 12.6 ms. */
 		.name = "5400",
+		.firmware = &plain_firmware,
 		.rpm = 5400,
 		.track_switch_us = 1400,
 		.shortest_seek_us = 2000,
@@ -84,6 +127,8 @@ static void draw_zones(struct disk_model *model, const struct data_sheet *sheet)
 static void fill_model(struct disk_model *model, const struct data_sheet *sheet,
 		       u64 sectors)
 {
+	const struct firmware *firmware = sheet->firmware;
+
 	memset(model, 0, sizeof(*model));
 	model->sectors = sectors;
 	model->bus_kb_per_s = sheet->bus_kb_per_s;
@@ -94,9 +139,12 @@ static void fill_model(struct disk_model *model, const struct data_sheet *sheet,
 
 	model->rotation_ns = div_u64(60ULL * NSEC_PER_SEC, sheet->rpm);
 	model->track_switch_ns = sheet->track_switch_us * NSEC_PER_USEC;
-	model->aging = 100;
-	model->segments = 16;
-	model->readahead_sectors = 2048;
+	model->aging = firmware->aging;
+	model->segments = firmware->segments;
+	model->readahead_sectors = firmware->readahead_sectors;
+	model->visit_sectors = firmware->visit_sectors;
+	model->read_on_arrival = firmware->read_on_arrival;
+	model->write_cache_sectors = firmware->write_cache_sectors;
 	draw_seek_curve(model, sheet);
 	draw_zones(model, sheet);
 }
@@ -112,6 +160,14 @@ int disk_model_preset(struct disk_model *model, const char *name, u64 sectors)
 		}
 	}
 	return -EINVAL;
+}
+
+void disk_model_set_write_cache(struct disk_model *model, bool on)
+{
+	if (!on)
+		model->write_cache_sectors = 0;
+	else if (!model->write_cache_sectors)
+		model->write_cache_sectors = DISK_WRITE_CACHE_SECTORS;
 }
 
 static const char *seek_curve_fault(const struct disk_model *model)
@@ -166,7 +222,9 @@ const char *disk_model_fault(const struct disk_model *model)
 	if (model->track_switch_ns > model->rotation_ns)
 		return "a track switch takes longer than a rotation";
 	if (model->segments > DISK_MAX_SEGMENTS)
-		return "the read cache has more than 32 segments";
+		return "the read cache has more than 64 segments";
+	if (model->visit_sectors > model->readahead_sectors)
+		return "the drive reads further ahead under load than while idle";
 	if (model->drift_ppm > 10000)
 		return "the drift is above 10000 ppm";
 	return seek_curve_fault(model) ?: zones_fault(model);

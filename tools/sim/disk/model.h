@@ -18,7 +18,7 @@
 #define DISK_MAX_SECTORS BIT_ULL(42)
 #define DISK_MAX_SEEK_POINTS 32
 #define DISK_MAX_ZONES 32
-#define DISK_MAX_SEGMENTS 32
+#define DISK_MAX_SEGMENTS 64
 
 /* The time to move the arm and settle, without any wait for rotation. */
 struct disk_seek_point {
@@ -41,6 +41,10 @@ struct disk_seek_point {
  * @segments: how many places the read cache remembers; 0 turns it off
  * @readahead_sectors: how far an idle drive reads on.  A segment holds twice
  *	as much.
+ * @visit_sectors: having gone to a sequential stream, the arm reads this much
+ *	of it even though other commands wait; 0 reads ahead only while idle
+ * @read_on_arrival: if not 0, the sectors that pass while the head waits for
+ *	the wanted one are cached too
  * @write_cache_sectors: 0 turns the write cache off
  * @jitter_ns: each seek and each completion is late by up to this much
  * @drift_ppm: the spindle's speed wanders this far either way, over minutes
@@ -60,6 +64,8 @@ struct disk_model {
 	u32 aging;
 	u32 segments;
 	u32 readahead_sectors;
+	u32 visit_sectors;
+	u32 read_on_arrival;
 	u32 write_cache_sectors;
 	u32 jitter_ns;
 	u32 drift_ppm;
@@ -69,11 +75,16 @@ struct disk_model {
 /* A usual write_cache_sectors, for those who turn it on. */
 #define DISK_WRITE_CACHE_SECTORS 32768
 
+#define DISK_PRESET_NAMES "current, 7200, 5400 or ssd"
+
 /*
- * Fills @model for "7200", "5400" or "ssd", with no write cache, jitter or
- * drift.  Returns -EINVAL for any other name.
+ * Fills @model for one of DISK_PRESET_NAMES, with no jitter or drift.  Only
+ * "current" has its write cache on.  Returns -EINVAL for any other name.
  */
 int disk_model_preset(struct disk_model *model, const char *name, u64 sectors);
+
+/* A write cache that is on already keeps its size. */
+void disk_model_set_write_cache(struct disk_model *model, bool on);
 
 /* Returns what is wrong with @model, or NULL. */
 const char *disk_model_fault(const struct disk_model *model);

@@ -93,6 +93,17 @@ u64 disk_sectors_passed(const struct disk_platter *platter, u64 spiral_ns)
 	       min(in_zone, platter->zone_sectors);
 }
 
+u64 disk_sector_before(const struct disk_platter *platter,
+		       const struct disk_spot *spot, u32 ns)
+{
+	u64 track_start_ns = spot->track * track_period_ns(platter->model);
+
+	if (spot->spiral_ns - track_start_ns <= ns)
+		return disk_sectors_passed(platter, track_start_ns);
+	return min(disk_sectors_passed(platter, spot->spiral_ns - ns) + 1,
+		   spot->sector);
+}
+
 /*
  * The error in speed is a triangle wave, so the lead that it gives the platter
  * is a chain of parabolas.  It is offset so as never to be negative.

@@ -38,6 +38,10 @@ u64 disk_spiral_end_ns(const struct disk_platter *platter, u64 end);
 /* The inverse: how many sectors have passed at @spiral_ns. */
 u64 disk_sectors_passed(const struct disk_platter *platter, u64 spiral_ns);
 
+/* The first sector of @spot's track to pass whole in the @ns before @spot. */
+u64 disk_sector_before(const struct disk_platter *platter,
+		       const struct disk_spot *spot, u32 ns);
+
 /* The angle that is under the head at @now_ns. */
 u32 disk_angle_ns(const struct disk_platter *platter, u64 now_ns);
 
