@@ -75,6 +75,69 @@ static void a_stripe_shares_a_read(void **state)
 	sim_destroy(sim);
 }
 
+static void note_sector(struct sim *sim, struct sim_request *request)
+{
+	fired[nr_fired++] = request->sector;
+}
+
+/* A drive with so few tags that most of @requests have to wait for one. */
+static struct disk_counters submit_at_once(struct sim_request *requests,
+					   size_t count, u32 tags)
+{
+	struct disk_counters counters;
+	struct disk_model model;
+	struct sim *sim;
+
+	disk_model_preset(&model, "ssd", GIB_SECTORS);
+	model.tags = tags;
+	sim = sim_create(&(struct sim_config){
+		.sectors = GIB_SECTORS, .model = &model, .scheduler = true });
+	nr_fired = 0;
+	for (size_t i = 0; i < count; i++) {
+		requests[i].sectors = 8;
+		requests[i].done = note_sector;
+		sim_submit(sim, &requests[i]);
+	}
+	sim_run(sim);
+	assert_int_equal(nr_fired, count);
+	counters = sim_counters(sim);
+	sim_destroy(sim);
+	return counters;
+}
+
+static void the_scheduler_merges_what_waits(void **state)
+{
+	struct sim_request requests[40] = {};
+	struct disk_counters counters;
+
+	/* Two streams take turns, one of them going backward. */
+	for (u64 i = 0; i < ARRAY_SIZE(requests); i++) {
+		requests[i].op = SL_WRITE;
+		requests[i].sector = i % 2 ? 9000 - i / 2 * 8 : i / 2 * 8;
+	}
+	counters = submit_at_once(requests, ARRAY_SIZE(requests), 4);
+	assert_int_equal(counters.writes, 4 + 2);
+	assert_int_equal(counters.written_sectors, 40 * 8);
+}
+
+static void the_scheduler_sorts_and_prefers_reads(void **state)
+{
+	static const u64 expected[] = { 0, 100, 200, 300, 500, 600, 700, 400 };
+	struct sim_request requests[] = {
+		{ .op = SL_READ, .sector = 0 },
+		{ .op = SL_READ, .sector = 100 },
+		{ .op = SL_READ, .sector = 200 },
+		{ .op = SL_READ, .sector = 300 },
+		{ .op = SL_WRITE, .sector = 400 },
+		{ .op = SL_READ, .sector = 700 },
+		{ .op = SL_READ, .sector = 500 },
+		{ .op = SL_READ, .sector = 600 },
+	};
+
+	submit_at_once(requests, ARRAY_SIZE(requests), 4);
+	assert_memory_equal(fired, expected, sizeof(expected));
+}
+
 static void a_read_steps_over_the_area(void **state)
 {
 	struct sim *sim = sim_create(&(struct sim_config){
@@ -184,6 +247,8 @@ int main(void)
 		cmocka_unit_test(timers_fire_in_order),
 		cmocka_unit_test(clients_sleep_side_by_side),
 		cmocka_unit_test(a_stripe_shares_a_read),
+		cmocka_unit_test(the_scheduler_merges_what_waits),
+		cmocka_unit_test(the_scheduler_sorts_and_prefers_reads),
 		cmocka_unit_test(a_read_steps_over_the_area),
 		cmocka_unit_test(power_cuts_lose_keep_and_tear),
 		cmocka_unit_test(requests_wait_for_the_resume),

@@ -9,7 +9,7 @@
 #define GARBAGE 0xbd
 
 struct piece {
-	struct disk_command command;
+	struct sim_queued queued;
 	struct flight *flight;
 };
 
@@ -47,7 +47,7 @@ bool sim_is_volatile(struct sim *sim, enum sl_device device)
 	const struct sim_member *member = own_drive(sim, device) ?:
 								   sim->members;
 
-	return member->drive.model.write_cache_sectors;
+	return member->queue.drive.model.write_cache_sectors;
 }
 
 static void read_into(struct sim *sim, const struct flight *flight, u32 at,
@@ -138,21 +138,30 @@ static void proceed(struct sim *sim, struct flight *flight, u64 after_ns,
 		step(sim, &flight->timer);
 }
 
-static void serve_member(struct sim *sim, struct sim_timer *timer)
+static void finish_piece(struct sim *sim, struct sim_queued *queued)
 {
-	struct sim_member *member = container_of(timer, struct sim_member,
-						 timer);
-	struct disk_command *done = disk_reap(&member->drive, sim_now_ns(sim));
-	struct flight *flight;
+	struct flight *flight =
+		container_of(queued, struct piece, queued)->flight;
 
-	sim_timer_at(sim, timer, disk_next_ns(&member->drive));
-	if (!done)
-		return;
-	flight = container_of(done, struct piece, command)->flight;
 	if (--flight->nr_pieces)
 		return;
 	land(sim, flight);
 	proceed(sim, flight, flight->transit.command.linger_ns, complete);
+}
+
+static void serve_member(struct sim *sim, struct sim_timer *timer)
+{
+	struct sim_member *member = container_of(timer, struct sim_member,
+						 timer);
+	struct sim_queued *done = sim_queue_reap(&member->queue,
+						 sim_now_ns(sim));
+	struct sim_queued *next;
+
+	sim_timer_at(sim, timer, disk_next_ns(&member->queue.drive));
+	for (; done; done = next) {
+		next = done->merged;
+		finish_piece(sim, done);
+	}
 }
 
 void sim_init_members(struct sim *sim)
@@ -160,6 +169,7 @@ void sim_init_members(struct sim *sim)
 	u32 i;
 
 	for (i = 0; i < sim->nr_drives; i++) {
+		sim_queue_init(&sim->members[i].queue, sim->config.scheduler);
 		sim->members[i].timer.fire = serve_member;
 		sim->members[i].timer.background = true;
 	}
@@ -177,12 +187,14 @@ static void send_piece(struct sim *sim, struct flight *flight,
 	struct piece *piece = &flight->pieces[flight->nr_pieces++];
 
 	piece->flight = flight;
-	piece->command.op = ops[flight->transit.command.op];
-	piece->command.fua = flight->transit.command.fua;
-	piece->command.sector = start;
-	piece->command.sectors = end - start;
-	disk_submit(&member->drive, &piece->command, sim_now_ns(sim));
-	sim_timer_at(sim, &member->timer, disk_next_ns(&member->drive));
+	piece->queued.command = (struct disk_command){
+		.op = ops[flight->transit.command.op],
+		.fua = flight->transit.command.fua,
+		.sector = start,
+		.sectors = end - start,
+	};
+	sim_queue_submit(&member->queue, &piece->queued, sim_now_ns(sim));
+	sim_timer_at(sim, &member->timer, disk_next_ns(&member->queue.drive));
 }
 
 /* How many of the stripe's sectors below @sector lie on member @index. */

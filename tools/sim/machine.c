@@ -147,7 +147,7 @@ void sim_destroy(struct sim *sim)
 
 struct disk_drive *sim_drive(struct sim *sim, u32 index)
 {
-	return index < sim->nr_drives ? &sim->members[index].drive : NULL;
+	return index < sim->nr_drives ? &sim->members[index].queue.drive : NULL;
 }
 
 struct disk_counters sim_counters(const struct sim *sim)
@@ -157,7 +157,7 @@ struct disk_counters sim_counters(const struct sim *sim)
 
 	for (i = 0; i < sim->nr_drives; i++) {
 		const struct disk_counters *one =
-			&sim->members[i].drive.counters;
+			&sim->members[i].queue.drive.counters;
 
 		sum.reads += one->reads;
 		sum.writes += one->writes;

@@ -8,6 +8,7 @@
 
 #include "clock.h"
 #include "faults.h"
+#include "queue.h"
 #include "store.h"
 
 /* The processor time of one request, and of one batch of background work. */
@@ -18,7 +19,7 @@
 #define sim_bytes(sectors) ((size_t)(sectors) << SL_SECTOR_SHIFT)
 
 struct sim_member {
-	struct disk_drive drive;
+	struct sim_queue queue;
 	struct sim_timer timer;
 };
 

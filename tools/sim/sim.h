@@ -32,6 +32,8 @@ struct sim;
  * @drive_sectors: the capacity of each such drive; just enough
  * @write_cache: turns its write cache on
  * @model: replaces the three above
+ * @scheduler: mq-deadline merges and sorts what waits for a drive's tags;
+ *	otherwise that goes in order of arrival
  * @members: drives in the stripe; 1
  * @chunk_sectors: the stripe unit; 512 KiB
  * @hide_stripe: the engine is told of one disk
@@ -55,6 +57,7 @@ struct sim_config {
 	sector_t drive_sectors;
 	bool write_cache;
 	const struct disk_model *model;
+	bool scheduler;
 	u32 members;
 	u32 chunk_sectors;
 	bool hide_stripe;
