@@ -52,8 +52,6 @@ static void finds_the_mechanics(void **state)
 
 	disk_model_preset(&truth, "7200", TERABYTE_SECTORS);
 	check_mechanics(&truth);
-	assert_int_equal(probe(&truth).model.readahead_sectors,
-			 truth.readahead_sectors);
 	truth.segments = 0;
 	check_mechanics(&truth);
 
@@ -61,6 +59,26 @@ static void finds_the_mechanics(void **state)
 	truth.jitter_ns = 100 * NSEC_PER_USEC;
 	truth.drift_ppm = 200;
 	check_mechanics(&truth);
+}
+
+static void finds_the_firmware(void **state)
+{
+	static const char *const names[] = { "current", "7200" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
+		struct disk_model truth;
+		struct probed_disk disk;
+
+		disk_model_preset(&truth, names[i], TERABYTE_SECTORS);
+		disk = probe(&truth);
+		assert_int_equal(disk.model.segments, truth.segments);
+		assert_int_equal(disk.model.readahead_sectors,
+				 truth.readahead_sectors);
+		assert_int_equal(disk.model.read_on_arrival,
+				 truth.read_on_arrival);
+		assert_int_equal(disk.model.visit_sectors, truth.visit_sectors);
+		assert_true(disk.mean_error < 0.05);
+	}
 }
 
 static void copes_with_the_smallest_disk_and_with_flash(void **state)
@@ -84,7 +102,7 @@ static void survives_saving(void **state)
 	const char *path = scratch_text("");
 	FILE *file = fopen(path, "w");
 
-	disk_model_preset(&truth, "7200", TERABYTE_SECTORS);
+	disk_model_preset(&truth, "current", TERABYTE_SECTORS);
 	saved = probe(&truth);
 	doc_write(file, probed_disk_to_json(&saved));
 	fclose(file);
@@ -102,7 +120,7 @@ static void survives_saving(void **state)
 	"\"seek\":[{\"distance_sectors\":20000,\"ns\":1100000}],"          \
 	"\"zones\":[{\"kb_per_s\":170000}]}"
 
-static void opens_version_1_and_nothing_else(void **state)
+static void opens_version_1_and_refuses_bad_files(void **state)
 {
 	struct probed_disk disk;
 
@@ -112,10 +130,11 @@ static void opens_version_1_and_nothing_else(void **state)
 	assert_int_equal(disk.model.rotation_ns, 8333333);
 	assert_int_equal(disk.model.seek[0].ns, 1100000);
 	assert_int_equal(disk.model.zone_kb_per_s[0], 170000);
+	assert_int_equal(disk.model.visit_sectors, 0);
 
 	assert_refused(probed_disk_load(&disk,
-					scratch_text(SAMPLE("2", "8333333"))),
-		       "version 2 of seekless-disk");
+					scratch_text(SAMPLE("3", "8333333"))),
+		       "version 3 of seekless-disk");
 	assert_refused(probed_disk_load(&disk, scratch_text(SAMPLE("1", "-1"))),
 		       "\"rotation_ns\" must be");
 	assert_refused(probed_disk_load(&disk, scratch_text(SAMPLE("1", "7"))),
@@ -130,9 +149,10 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(finds_the_mechanics),
+		cmocka_unit_test(finds_the_firmware),
 		cmocka_unit_test(copes_with_the_smallest_disk_and_with_flash),
 		cmocka_unit_test(survives_saving),
-		cmocka_unit_test(opens_version_1_and_nothing_else),
+		cmocka_unit_test(opens_version_1_and_refuses_bad_files),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

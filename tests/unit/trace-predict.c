@@ -77,6 +77,7 @@ static u64 recurring(u64 index)
 
 static void interleaved_streams_gain_from_step(void **state)
 {
+	machine.disk = "7200";
 	load(four_streams, 64);
 	assert_int_equal(predict("step"), 0);
 	assert_int_equal(prediction.verdict, VERDICT_GAIN);
@@ -86,6 +87,17 @@ static void interleaved_streams_gain_from_step(void **state)
 		    prediction.trials[0].whole.busy_ns / 2);
 	assert_contains(printed(),
 			"0 316669952 seekless DEVICE 0 2 step cache_mb:64\n");
+}
+
+/* On the plain drive, each of these reads would seek. */
+static void the_default_drive_reads_ahead_and_caches_writes(void **state)
+{
+	const struct score *bare = &prediction.trials[0].whole.score;
+
+	load(four_streams, 64);
+	assert_int_equal(predict("step"), 0);
+	assert_true(histogram_mean(&bare->response_ns) < NSEC_PER_MSEC);
+	assert_contains(printed(), "write cache on; built in as 'current'");
 }
 
 static void scattered_reads_gain_only_from_hints(void **state)
@@ -178,6 +190,7 @@ static void a_gain_that_the_trace_belies_is_not_promised(void **state)
 static double fitted_response_ns(u64 traced_ns, bool probed)
 {
 	start_afresh(NULL);
+	machine.disk = "7200";
 	response_ns = traced_ns;
 	load(four_streams, 64);
 	prediction_plan(&prediction, "step", false, 64);
@@ -214,6 +227,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		TEST(interleaved_streams_gain_from_step),
+		TEST(the_default_drive_reads_ahead_and_caches_writes),
 		TEST(scattered_reads_gain_only_from_hints),
 		TEST(alis_gains_only_after_it_has_learned),
 		TEST(flash_gains_nothing),

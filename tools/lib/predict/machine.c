@@ -8,7 +8,7 @@
 
 #include "machine.h"
 
-#define DEFAULT_DRIVE "7200"
+#define DEFAULT_DRIVE "current"
 #define TERABYTE_SECTORS 1953125000ULL
 #define DEFAULT_CHUNK_SECTORS 1024
 #define MIB_SECTORS 2048ULL
@@ -30,6 +30,7 @@ int machine_choose(struct machine *machine,
 	*machine = (struct machine){
 		.name = options->disk ?: DEFAULT_DRIVE,
 		.config.model = model,
+		.config.scheduler = true,
 		.config.members = options->members ?: 1,
 		.config.chunk_sectors = options->chunk_sectors ?:
 						DEFAULT_CHUNK_SECTORS,
@@ -44,7 +45,8 @@ int machine_choose(struct machine *machine,
 	if (access(machine->name, F_OK))
 		return fail(
 			EXIT_NOT_FOUND,
-			"--disk takes 7200, 5400, ssd or a file from 'seekless probe', and there is no %s",
+			"--disk takes " DISK_PRESET_NAMES
+			", or a file from 'seekless probe', and there is no %s",
 			machine->name);
 	if (options->capacity_sectors)
 		return fail(EXIT_USAGE, "a probed disk has its own --capacity");
@@ -112,8 +114,8 @@ int machine_lay_out(struct machine *machine,
 	if (least + area_sectors > total_sectors(machine))
 		stretch(machine, least + area_sectors);
 	if (options->write_cache_on || options->write_cache_off)
-		machine->disk.model.write_cache_sectors =
-			options->write_cache_on ? DISK_WRITE_CACHE_SECTORS : 0;
+		disk_model_set_write_cache(&machine->disk.model,
+					   options->write_cache_on);
 
 	config->area_sectors = area_sectors;
 	config->sectors = round_down(total_sectors(machine) - area_sectors,
@@ -150,7 +152,8 @@ void machine_describe(const struct machine *machine)
 		printf("; probed, held-out error %.1f%%\n",
 		       100 * machine->disk.mean_error);
 	else
-		puts("; built in (see 'seekless probe')");
+		printf("; built in as '%s' (see 'seekless probe')\n",
+		       machine->name);
 }
 
 void machine_put_json(struct json_object *object, const struct machine *machine)

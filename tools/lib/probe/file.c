@@ -8,20 +8,22 @@
 
 static const struct doc_format format = {
 	.name = "seekless-disk",
-	.version = 1,
+	.version = 2,
 	.made_by = "seekless probe",
 };
 
-#define FIELD(name, max)                                      \
-	{                                                     \
-#name, offsetof(struct disk_model, name), max \
+#define FIELD_SINCE(version, name, max)                                \
+	{                                                              \
+#name, offsetof(struct disk_model, name), max, version \
 	}
+#define FIELD(name, max) FIELD_SINCE(1, name, max)
 
-/* The u32 members that stand alone. */
+/* The u32 members that stand alone.  One that a file is too old for is 0. */
 static const struct field {
 	const char *name;
 	size_t offset;
 	u32 max;
+	u32 since_version;
 } fields[] = {
 	FIELD(rotation_ns, U32_MAX),
 	FIELD(track_switch_ns, U32_MAX),
@@ -31,6 +33,8 @@ static const struct field {
 	FIELD(aging, 1000000),
 	FIELD(segments, DISK_MAX_SEGMENTS),
 	FIELD(readahead_sectors, BIT(21)),
+	FIELD_SINCE(2, visit_sectors, BIT(21)),
+	FIELD_SINCE(2, read_on_arrival, 1),
 	FIELD(write_cache_sectors, BIT(24)),
 };
 
@@ -103,15 +107,18 @@ int probed_disk_load(struct probed_disk *disk, const char *path)
 {
 	struct disk_model *model = &disk->model;
 	struct doc doc;
+	u32 version;
 
 	*disk = (struct probed_disk){};
 	doc_load(&doc, path, &format);
+	version = doc_get_u64(&doc, doc.root, "version", 1, format.version);
 	model->sectors = doc_get_u64(&doc, doc.root, "sectors",
 				     PROBE_MIN_SECTORS, DISK_MAX_SECTORS);
 	for (size_t i = 0; i < ARRAY_SIZE(fields); i++)
-		*field_of(model, &fields[i]) = doc_get_u64(&doc, doc.root,
-							   fields[i].name, 0,
-							   fields[i].max);
+		if (version >= fields[i].since_version)
+			*field_of(model, &fields[i]) =
+				doc_get_u64(&doc, doc.root, fields[i].name, 0,
+					    fields[i].max);
 	disk->mean_error = doc_get_real(&doc, doc.root, "mean_error", 0,
 					MAX_ERROR);
 	disk->demerit = doc_get_real(&doc, doc.root, "demerit", 0, MAX_ERROR);

@@ -28,7 +28,9 @@
 /* What reads at depth 1 cannot show is taken from usual drives. */
 #define USUAL_AGING 100
 #define USUAL_BUS_KB_PER_S 550000
+#define USUAL_VISIT_SECTORS 2048U
 #define TRACK_SWITCH_SHARE 0.8
+#define RECENT_DRIVE_SEGMENTS 32
 
 static double median(double *samples)
 {
@@ -101,6 +103,21 @@ static bool reads_ahead(struct probe_device *device,
 	return true;
 }
 
+/* A hit is missed only where the head arrived just in time, or a track begins. */
+static bool reads_on_arrival(struct probe_device *device,
+			     const struct disk_model *model)
+{
+	u32 block_sectors = device->block_sectors, hits = 0;
+
+	for (int i = 0; i < SAMPLES; i++) {
+		u64 sector = probe_random_sector(device, 2 * block_sectors);
+
+		read_block_ns(device, sector + block_sectors);
+		hits += is_hit(model, read_block_ns(device, sector));
+	}
+	return hits > SAMPLES / 2;
+}
+
 static bool remembers(struct probe_device *device,
 		      const struct disk_model *model, u32 places)
 {
@@ -130,6 +147,14 @@ static void measure_cache(struct probe_device *device, struct disk_model *model)
 	while (model->segments < DISK_MAX_SEGMENTS &&
 	       remembers(device, model, 2 * model->segments))
 		model->segments *= 2;
+	model->read_on_arrival = reads_on_arrival(device, model);
+	/*
+	 * Read-ahead under load does not show at depth 1.  A drive with this many
+	 * segments is taken to have it, so that streams' gains are not overstated.
+	 */
+	if (model->segments >= RECENT_DRIVE_SEGMENTS)
+		model->visit_sectors = min(model->readahead_sectors,
+					   USUAL_VISIT_SECTORS);
 }
 
 /* Walks up the disk, so that the end of one seek is the start of the next. */
