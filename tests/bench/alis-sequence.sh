@@ -2,7 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # Scattered reads that recur, in the same order and in a new one, beside
-# dm-cache and bcache with their cache in the same place on the same disk.
+# dm-cache and bcache with their cache in the same place on the same disk.  With
+# BRIEF=1 it measures only the bare disk, Seekless as it comes, and bcache.
 
 . tests/lab/sequences.sh
 
@@ -22,6 +23,7 @@ seekless() {
 		"MiB written"
 	measure Seekless "$fast"
 	detach "$fast"
+	[[ -z ${BRIEF:-} ]] || return 0
 
 	fast=$(attach "${table[@]}" cache_mb:256 trust_copies)
 	measure "Seekless, attached again" "$fast"
@@ -81,5 +83,5 @@ scatter 1 >/tmp/learned
 shuffle /tmp/learned >/tmp/shuffled
 measure "bare disk" "$origin"
 seekless
-dm_cache
+[[ ${BRIEF:-} ]] || dm_cache
 bcache

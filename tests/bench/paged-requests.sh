@@ -10,6 +10,8 @@ HOT_PAGES=2048
 ALL_PAGES=$(($(bytes 900G) / 8192))
 LOG_MB=64
 
+[[ ${DRIVE:-current} != current ]] ||
+	skip "a write cache hides the platter; run it with DRIVE=7200"
 disk=$(wavering_disk)
 
 # measure <what> <setup> <device> <pages> <percent of writes> <requests>

@@ -7,6 +7,8 @@
 . tests/lab/paged.sh
 
 COMMITS=150
+[[ ${DRIVE:-current} != current ]] ||
+	skip "a write cache hides the platter; run it with DRIVE=7200"
 disk=$(wavering_disk)
 
 # commit <setup> <device>

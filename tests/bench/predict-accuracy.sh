@@ -7,6 +7,9 @@
 
 . tests/lab/measure.sh
 
+: "${DRIVE:=current}"
+write_cache=off
+[[ $DRIVE != current ]] || write_cache=on
 disk=$(emu_disk 931G)
 origin=$(slice "$disk" 0 200G)
 area=$(slice "$disk" 200G 2G)
@@ -38,10 +41,10 @@ waiting_ns() {
 # predict <policy> <option>...
 #
 # The first three speed-ups in the output are the bare disk's own.  The emulated
-# disk takes flushes, so the probe is told of a write cache that it lacks.
+# disk always takes flushes, so the probe cannot tell if it has a write cache.
 predict() {
-	seekless predict --json /tmp/load.trace --cache-mb 128 --write-cache off \
-		--policy "$@" 2>/dev/null | figure speedup 4
+	seekless predict --json /tmp/load.trace --cache-mb 128 \
+		--write-cache $write_cache --policy "$@" 2>/dev/null | figure speedup 4
 }
 
 # compare <device> <policy> <predict option>...
@@ -63,7 +66,7 @@ compare() {
 	report "$load, $2" "predicted, probed disk" \
 		"$(predict "${@:2}" --disk "$probed")" speed-up
 	report "$load, $2" "predicted, built-in disk" \
-		"$(predict "${@:2}" --disk "${DRIVE:-7200}" --capacity 931G)" speed-up
+		"$(predict "${@:2}" --disk "$DRIVE" --capacity 931G)" speed-up
 }
 
 # Leaves /mnt with 1800 small files in 90 folders, and a database.

@@ -1,22 +1,28 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Interleaved buffered readers, beside each read-ahead that fits the same RAM.
+# Interleaved buffered readers, beside each read-ahead that fits the same RAM, under
+# mq-deadline and BFQ.  READERS chooses the counts.
 
 . tests/lab/readers.sh
 
 disk=$(read_only_disk)
 
-for count in 8 32; do
+# measure <device> <read-ahead in KiB> <setup>
+measure() {
+	set_readahead "$1" "$2"
+	run_readers "$1" "$count" --direct=0
+	report_readers "$count buffered readers" "$3"
+}
+
+for count in ${READERS:-8 32}; do
 	# The page cache keeps two windows for each reader.
-	for window_kb in 128 1024 $((256 * 1024 / 2 / count)); do
-		blockdev --setra $((window_kb * 2)) "$disk"
-		run_readers "$disk" $count --direct=0
-		report_readers "$count readers" "read-ahead $window_kb KiB"
+	largest_kb=$((256 * 1024 / 2 / count))
+	for window_kb in 128 $largest_kb; do
+		measure "$disk" "$window_kb" "read-ahead $window_kb KiB"
+		under_bfq "$disk" measure "$disk" "$window_kb" "BFQ, read-ahead $window_kb KiB"
 	done
 	fast=$(accelerate "$disk")
-	blockdev --setra 256 "$fast"
-	run_readers "$fast" $count --direct=0
-	report_readers "$count readers" Seekless
+	measure "$fast" 128 Seekless
 	detach "$fast"
 done

@@ -6,7 +6,7 @@
 # shellcheck source=tests/lab/measure.sh
 . tests/lab/measure.sh
 
-: "${SEED:=1}"
+: "${SEED:=1}" "${RUNTIME:=10}"
 
 # accelerate <disk> [<argument>]...: attaches every policy that can be had.
 accelerate() {
@@ -19,13 +19,15 @@ accelerate() {
 
 # run_readers <device> <count> [<fio argument>]...
 #
-# Sequential readers of 64 KiB, spread evenly over the device's first fifth.
+# Sequential readers of 64 KiB, spread evenly over about the device's first
+# fifth.  $SEED changes the gap, and so the angles at which they lie.
 run_readers() {
 	local gap_mb=$(($(sectors "$1") / 2048 / 5 / $2))
 
-	run_fio --filename="$1" --bs=64k --runtime=10 --fadvise_hint=0 \
+	gap_mb=$((gap_mb - gap_mb * ((SEED - 1) * 37 % 200) / 1000))
+	run_fio --filename="$1" --bs=64k --runtime="$RUNTIME" --fadvise_hint=0 \
 		--direct=1 --name=reader --rw=read --numjobs="$2" \
-		--offset_increment=${gap_mb}M --size=${gap_mb}M "${@:3}"
+		--offset_increment=${gap_mb}M --size=${gap_mb}M --randseed="$SEED" "${@:3}"
 }
 
 # report_readers <what> <setup>: throughput can be had by starving some.
@@ -35,13 +37,23 @@ report_readers() {
 	report "$1" "$2" "$(fio_figure max_ms reader)" "worst ms"
 }
 
+# under_bfq <disk> <command>...
+under_bfq() {
+	set_scheduler "$1" bfq
+	"${@:2}"
+	set_scheduler "$1" mq-deadline
+}
+
 # beside <function> <disk> [<argument>]...
 #
-# Calls <function> <device> <setup>, for the bare disk and through Seekless.
+# Calls <function> <device> <setup>, for the bare disk under mq-deadline and
+# under BFQ, and through Seekless.
 beside() {
 	local fast
 
+	set_scheduler "$2" mq-deadline
 	"$1" "$2" "bare disk"
+	under_bfq "$2" "$1" "$2" BFQ
 	fast=$(accelerate "${@:2}")
 	"$1" "$fast" Seekless
 	detach "$fast"
