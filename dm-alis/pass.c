@@ -5,21 +5,13 @@
 #define MIN_TRIGGER 32U
 #define MAX_TRIGGER (1U << 20)
 
-/* How long a job that nobody asked for stands aside for a load. */
-#define YIELD_NS NSEC_PER_SEC
-
-static void work_at(struct alis *alis, u64 when_ns)
-{
-	unsigned long flags = sl_lock(&alis->policy);
-
-	sl_work_at(&alis->policy, when_ns);
-	sl_unlock(&alis->policy, flags);
-}
+/* How long a job that nobody asked for pauses when the disk is busy. */
+#define BUSY_PAUSE_NS NSEC_PER_SEC
 
 static void wait_for(struct alis *alis, u64 delay_ns)
 {
 	alis->pass.wait_until_ns = sl_now_ns(&alis->policy) + delay_ns;
-	work_at(alis, alis->pass.wait_until_ns);
+	alis_wake_worker(&alis->area, alis->pass.wait_until_ns);
 }
 
 static void enter(struct alis *alis, enum alis_stage stage)
@@ -28,7 +20,7 @@ static void enter(struct alis *alis, enum alis_stage stage)
 	struct alis_pass *pass = &alis->pass;
 
 	pass->stage = stage;
-	pass->next_copy = 0;
+	pass->cursor = 0;
 	pass->wait_until_ns = 0;
 	if (stage == ALIS_IDLE)
 		pass->job = ALIS_JOB_NONE;
@@ -41,11 +33,11 @@ static void enter(struct alis *alis, enum alis_stage stage)
 static bool was_idle(struct alis *alis)
 {
 	unsigned long flags = sl_lock(&alis->policy);
-	u64 requests = alis->monitor.requests - alis->pass.mark_requests;
+	u64 requests = alis->learner.requests - alis->pass.mark_requests;
 	u64 now_ns = sl_now_ns(&alis->policy);
 	u64 elapsed_ms = div_u64(now_ns - alis->pass.mark_ns, NSEC_PER_MSEC);
 
-	alis->pass.mark_requests = alis->monitor.requests;
+	alis->pass.mark_requests = alis->learner.requests;
 	alis->pass.mark_ns = now_ns;
 	sl_unlock(&alis->policy, flags);
 	return requests * 1000 <= elapsed_ms * alis->settings.idle_iops;
@@ -59,7 +51,8 @@ static void begin(struct alis *alis, enum alis_job job)
 	alis->pass.wanted &= ~BIT(job);
 	sl_unlock(&alis->policy, flags);
 	was_idle(alis);
-	enter(alis, job == ALIS_JOB_VERIFY ? ALIS_VERIFYING : ALIS_RELEASING);
+	enter(alis,
+	      job == ALIS_JOB_VERIFY ? ALIS_VERIFYING : ALIS_WRITING_BACK);
 }
 
 static bool all_valid(const struct alis_directory *directory)
@@ -68,41 +61,43 @@ static bool all_valid(const struct alis_directory *directory)
 	       directory->nr_blocks[ALIS_RUN] + directory->nr_blocks[ALIS_HEAT];
 }
 
-static enum alis_stage after_copying(const struct alis *alis)
+static void again(struct alis *alis)
 {
-	return paged_replicates(alis) ? ALIS_REPLICATING : ALIS_CLAIMING;
+	alis_wake_worker(&alis->area, 0);
 }
 
 static int verify(struct alis *alis)
 {
-	int error = alis_check_copies(alis, &alis->pass.next_copy);
+	int error = alis_verify_copies(&alis->area, &alis->pass.cursor);
 
-	if (alis->pass.next_copy < alis->directory.nr_copies)
-		work_at(alis, 0);
+	if (alis->pass.cursor < alis->area.directory.nr_copies)
+		again(alis);
 	else if (alis->policy.setup->read_only)
 		enter(alis, ALIS_IDLE);
 	else
-		enter(alis, all_valid(&alis->directory) ? after_copying(alis) :
-							  ALIS_COPYING);
+		enter(alis, all_valid(&alis->area.directory) ?
+				    ALIS_REPLICATING :
+				    ALIS_COPYING);
 	return error;
 }
 
-static int release(struct alis *alis)
+static int write_back(struct alis *alis)
 {
+	struct alis_holds *holds = &alis->area.holds;
 	u64 start_ns = sl_now_ns(&alis->policy);
 	int error;
 
-	if (!alis->owners.nr_owners) {
+	if (!alis->area.dirty.nr_copies) {
 		enter(alis, alis->pass.job == ALIS_JOB_CHECKPOINT ?
-				    ALIS_SEALING :
+				    ALIS_MARKING_CLEAN :
 				    ALIS_PLANNING);
 		return 0;
 	}
-	if (!alis_gate_close(alis))
+	if (!alis_quiesce(holds))
 		return 0;
-	error = alis_release_batch(alis);
+	error = alis_clean_dirty(&alis->area);
 	/* Writers that had to wait get the disk for as long again. */
-	wait_for(alis, alis_gate_open(alis) ?
+	wait_for(alis, alis_unquiesce(holds) ?
 			       sl_now_ns(&alis->policy) - start_ns :
 			       0);
 	return error;
@@ -110,43 +105,74 @@ static int release(struct alis *alis)
 
 static int plan(struct alis *alis)
 {
-	/* Whoever asks for a pass means what they have just run, even once. */
-	alis_replan(alis, alis->pass.job == ALIS_JOB_PASS ? 1 : 2);
-	alis->monitor.missed_repeats = 0;
-	alis->pass.copied_at_start = alis->pass.copied_blocks;
+	unsigned long flags;
+
+	/* A pass that was asked for also copies what was read only once. */
+	alis_plan(&alis->planner, alis->pass.job == ALIS_JOB_PASS ? 1 : 2);
+	flags = sl_lock(&alis->policy);
+	alis_swap_directory(&alis->area, &alis->planner.next);
+	alis_prefetch_forget(alis);
+	sl_unlock(&alis->policy, flags);
+	alis->learner.missed_repeats = 0;
+	alis->pass.copied_at_start = alis->area.copied_blocks;
 	enter(alis, ALIS_COPYING);
-	return 0;
+	return alis_retire_directory(&alis->area);
 }
 
 static int fill(struct alis *alis)
 {
-	int error = alis_fill_copies(alis, &alis->pass.next_copy);
+	int error = alis_fill_copies(&alis->area, &alis->pass.cursor);
 
-	if (alis->pass.next_copy < alis->directory.nr_copies)
-		work_at(alis, 0);
+	if (alis->pass.cursor < alis->area.directory.nr_copies)
+		again(alis);
 	else
-		enter(alis, after_copying(alis));
+		enter(alis, ALIS_REPLICATING);
 	return error;
 }
 
 static int replicate(struct alis *alis)
 {
-	if (paged_replicate(alis, !alis->pass.next_copy++))
-		work_at(alis, 0);
+	bool more = rot_replicates(&alis->rot);
+
+	if (more && !alis->pass.cursor++)
+		rot_replicate_begin(&alis->rot);
+	else if (more)
+		more = rot_replicate_track(&alis->rot);
+	if (more)
+		again(alis);
 	else
-		enter(alis, ALIS_CLAIMING);
+		enter(alis, alis->pass.job == ALIS_JOB_VERIFY ?
+				    ALIS_MAKING_DIRTY :
+				    ALIS_ERASING);
 	return 0;
 }
 
-static int claim(struct alis *alis)
+static int erase(struct alis *alis)
+{
+	int error = alis_erase_step(&alis->area, &alis->pass.cursor);
+
+	if (error)
+		return error == -EINPROGRESS ? 0 : error;
+	alis_trim_written(&alis->area);
+	enter(alis, ALIS_MAKING_DIRTY);
+	return 0;
+}
+
+/* The extents are chosen in a step of their own, before any write is held. */
+static int make_dirty(struct alis *alis)
 {
 	int error = 0;
 
-	if (alis_runheat(alis)) {
-		if (!alis_gate_close(alis))
+	if (alis_runheat(&alis->area)) {
+		if (!alis->pass.cursor++) {
+			alis_plan_dirty(&alis->planner);
+			again(alis);
 			return 0;
-		error = alis_claim_blocks(alis);
-		alis_gate_open(alis);
+		}
+		if (!alis_quiesce(&alis->area.holds))
+			return 0;
+		error = alis_make_dirty(&alis->area, &alis->planner.next);
+		alis_unquiesce(&alis->area.holds);
 	}
 	enter(alis,
 	      alis->pass.job == ALIS_JOB_VERIFY ? ALIS_IDLE : ALIS_COMMITTING);
@@ -156,10 +182,11 @@ static int claim(struct alis *alis)
 static int commit(struct alis *alis)
 {
 	struct alis_pass *pass = &alis->pass;
-	int error = alis_store_save(alis);
+	int error = alis_area_save(&alis->area);
 
-	/* With a full area, misses go on and yet a pass finds nothing to do. */
-	if (pass->copied_blocks - pass->copied_at_start < pass->trigger / 2)
+	/* With a full area misses go on, so back off while passes copy little. */
+	if (alis->area.copied_blocks - pass->copied_at_start <
+	    pass->trigger / 2)
 		pass->trigger = min(pass->trigger * 2, MAX_TRIGGER);
 	else
 		pass->trigger = MIN_TRIGGER;
@@ -169,27 +196,15 @@ static int commit(struct alis *alis)
 	return error;
 }
 
-static int seal(struct alis *alis)
+static int mark_clean(struct alis *alis)
 {
 	int error;
 
-	if (!alis_gate_close(alis))
+	if (!alis_quiesce(&alis->area.holds))
 		return 0;
-	alis->pass.sealed = true;
-	error = paged_bring_home(alis) ?: alis_store_seal(alis);
+	error = alis_checkpoint(&alis->area);
 	if (!error)
 		enter(alis, ALIS_IDLE);
-	/* Writes that were held before the seal have already had their call. */
-	work_at(alis, 0);
-	return error;
-}
-
-static int unseal(struct alis *alis)
-{
-	int error = alis->pass.sealed ? alis_store_unseal(alis) : 0;
-
-	alis->pass.sealed = false;
-	alis_gate_open(alis);
 	return error;
 }
 
@@ -200,7 +215,8 @@ static void watch_for_idleness(struct alis *alis)
 
 	pass->wait_until_ns = 0;
 	if (!alis->settings.idle_s || alis->policy.setup->read_only ||
-	    pass->sealed || alis->monitor.missed_repeats < pass->trigger ||
+	    alis->area.checkpointed ||
+	    alis->learner.missed_repeats < pass->trigger ||
 	    !READ_ONCE(alis->policy.disk->seeks))
 		return;
 	if (was_idle(alis) && watching)
@@ -209,26 +225,38 @@ static void watch_for_idleness(struct alis *alis)
 		wait_for(alis, (u64)alis->settings.idle_s * NSEC_PER_SEC);
 }
 
+/* A job that nobody asked for pauses under load, unless it hinders writes. */
+static bool should_pause(struct alis *alis)
+{
+	const struct alis_area *area = &alis->area;
+
+	return alis->pass.job < ALIS_JOB_PASS && !area->holds.quiescing &&
+	       !(area->log && area->log->paused) && !was_idle(alis);
+}
+
 static int step(struct alis *alis)
 {
 	static int (*const stages[])(struct alis *) = {
-		[ALIS_VERIFYING] = verify, [ALIS_RELEASING] = release,
-		[ALIS_PLANNING] = plan,	   [ALIS_COPYING] = fill,
-		[ALIS_CLAIMING] = claim,   [ALIS_COMMITTING] = commit,
-		[ALIS_SEALING] = seal,	   [ALIS_REPLICATING] = replicate,
+		[ALIS_VERIFYING] = verify,
+		[ALIS_WRITING_BACK] = write_back,
+		[ALIS_PLANNING] = plan,
+		[ALIS_COPYING] = fill,
+		[ALIS_REPLICATING] = replicate,
+		[ALIS_ERASING] = erase,
+		[ALIS_MAKING_DIRTY] = make_dirty,
+		[ALIS_COMMITTING] = commit,
+		[ALIS_MARKING_CLEAN] = mark_clean,
 	};
 	struct alis_pass *pass = &alis->pass;
 
-	if (sl_now_ns(&alis->policy) < pass->wait_until_ns) {
-		work_at(alis, pass->wait_until_ns);
-	} else if (pass->stage == ALIS_IDLE) {
+	if (sl_now_ns(&alis->policy) < pass->wait_until_ns)
+		alis_wake_worker(&alis->area, pass->wait_until_ns);
+	else if (pass->stage == ALIS_IDLE)
 		watch_for_idleness(alis);
-	} else if (pass->job < ALIS_JOB_PASS && !alis->gate.closed &&
-		   !was_idle(alis)) {
-		wait_for(alis, YIELD_NS);
-	} else {
+	else if (should_pause(alis))
+		wait_for(alis, BUSY_PAUSE_NS);
+	else
 		return stages[pass->stage](alis);
-	}
 	return 0;
 }
 
@@ -236,10 +264,10 @@ static void abandon(struct alis *alis)
 {
 	unsigned long flags = sl_lock(&alis->policy);
 
-	alis_lose_area(alis, "Area has failed");
+	alis_lose_area_locked(&alis->area, "Area has failed");
 	alis->pass.wanted = 0;
 	sl_unlock(&alis->policy, flags);
-	unseal(alis);
+	alis_resume_writes(&alis->area);
 	enter(alis, ALIS_IDLE);
 }
 
@@ -248,21 +276,25 @@ void alis_pass_work(struct alis *alis)
 	unsigned long flags = sl_lock(&alis->policy);
 	struct alis_pass *pass = &alis->pass;
 	enum alis_job wanted = pass->wanted ? ilog2(pass->wanted) : 0;
-	bool seal_in_the_way = pass->sealed && alis->gate.nr_held;
-	int error = alis->lost ? -EIO : 0;
+	bool erasing = alis->area.eraser.nr_secure;
+	int error = alis->area.lost ? -EIO : 0;
 
 	sl_unlock(&alis->policy, flags);
 
-	if (!error && (wanted > pass->job || seal_in_the_way))
-		error = unseal(alis);
-	if (!error && wanted > pass->job)
+	/* Until a secure erase has ended, home still has the data to be erased. */
+	if (erasing && !error)
+		return;
+	if (!error && wanted > pass->job) {
+		error = alis_resume_writes(&alis->area);
 		begin(alis, wanted);
+	}
 	if (error || step(alis))
 		abandon(alis);
 }
 
 void alis_pass_request(struct alis *alis, enum alis_job job)
 {
+	sl_assert_locked(&alis->policy);
 	alis->pass.wanted |= BIT(job);
 	sl_work_at(&alis->policy, 0);
 }
@@ -270,16 +302,13 @@ void alis_pass_request(struct alis *alis, enum alis_job job)
 void alis_pass_resume(struct alis *alis)
 {
 	alis->pass.trigger = MIN_TRIGGER;
-	if (alis->lost || !alis->directory.nr_copies) {
+	if (alis->area.lost || !alis->area.directory.nr_copies ||
+	    (alis->area.trusted && alis->policy.setup->read_only)) {
 		enter(alis, ALIS_IDLE);
-		return;
-	}
-	if (!alis->trusted) {
+	} else if (!alis->area.trusted) {
 		begin(alis, ALIS_JOB_VERIFY);
-	} else if (alis_runheat(alis) && !alis->policy.setup->read_only) {
-		begin(alis, ALIS_JOB_VERIFY);
-		enter(alis, ALIS_CLAIMING);
-	} else if (paged_replicates(alis)) {
+	} else if (alis_runheat(&alis->area) || rot_replicates(&alis->rot)) {
+		/* Neither dirty extents nor replicas outlast a suspend. */
 		begin(alis, ALIS_JOB_VERIFY);
 		enter(alis, ALIS_REPLICATING);
 	} else {
@@ -292,13 +321,11 @@ void alis_pass_suspend(struct alis *alis)
 	unsigned long flags = sl_lock(&alis->policy);
 	struct alis_pass *pass = &alis->pass;
 
-	/* A pass that was asked for is still owed. */
+	/* A pass that was asked for starts again after the resume. */
 	if (pass->job == ALIS_JOB_PASS)
 		pass->wanted |= BIT(ALIS_JOB_PASS);
 	pass->job = ALIS_JOB_NONE;
 	pass->stage = ALIS_IDLE;
-	pass->sealed = false;
-	alis->gate.closed = false;
 	sl_unlock(&alis->policy, flags);
 }
 
@@ -307,13 +334,14 @@ const char *alis_pass_state(const struct alis *alis)
 	static const char *const names[] = {
 		[ALIS_IDLE] = "idle",
 		[ALIS_VERIFYING] = "verifying",
-		[ALIS_RELEASING] = "copying",
+		[ALIS_WRITING_BACK] = "copying",
 		[ALIS_PLANNING] = "planning",
 		[ALIS_COPYING] = "copying",
 		[ALIS_REPLICATING] = "copying",
-		[ALIS_CLAIMING] = "committing",
+		[ALIS_ERASING] = "copying",
+		[ALIS_MAKING_DIRTY] = "committing",
 		[ALIS_COMMITTING] = "committing",
-		[ALIS_SEALING] = "committing",
+		[ALIS_MARKING_CLEAN] = "committing",
 	};
 	const struct alis_pass *pass = &alis->pass;
 
@@ -327,7 +355,7 @@ u32 alis_pass_percent(const struct alis *alis)
 	const struct alis_pass *pass = &alis->pass;
 
 	if (pass->stage == ALIS_VERIFYING || pass->stage == ALIS_COPYING)
-		return READ_ONCE(pass->next_copy) * 100 /
-		       max(alis->directory.nr_copies, 1U);
+		return READ_ONCE(pass->cursor) * 100 /
+		       max(alis->area.directory.nr_copies, 1U);
 	return pass->stage > ALIS_COPYING ? 100 : 0;
 }

@@ -8,23 +8,26 @@
 struct alis;
 
 /*
- * A pass goes from releasing to committing.  Verifying, after a resume, leads
- * to copying if some copies were stale.  A checkpoint goes from releasing to
- * sealing, and the first write or pass after it unseals the area.
+ * The stages of each job, less those that its mode has no use for:
+ *
+ *   pass        write back, plan, copy, replicate, erase, make dirty, commit
+ *   verify      verify, copy, replicate, make dirty
+ *   checkpoint  write back, mark clean
  */
 enum alis_stage {
 	ALIS_IDLE,
 	ALIS_VERIFYING,
-	ALIS_RELEASING,
+	ALIS_WRITING_BACK,
 	ALIS_PLANNING,
 	ALIS_COPYING,
 	ALIS_REPLICATING,
-	ALIS_CLAIMING,
+	ALIS_ERASING,
+	ALIS_MAKING_DIRTY,
 	ALIS_COMMITTING,
-	ALIS_SEALING,
+	ALIS_MARKING_CLEAN,
 };
 
-/* Each gives way to those after it. */
+/* Each is cancelled by a request for one after it. */
 enum alis_job {
 	ALIS_JOB_NONE,
 	ALIS_JOB_VERIFY,
@@ -35,33 +38,30 @@ enum alis_job {
 };
 
 /**
- * struct alis_pass - the job in hand
+ * struct alis_pass - the current job
  *
  * Changed under the lock:
  * @wanted: a bit for each job that a message has asked for
  *
- * Changed only by the operations that sleep:
- * @next_copy: how far verifying or copying has come
- * @sealed: the last commit is clean, and the gate is closed to keep it true
- * @wait_until_ns: the job, or the look for idleness, goes on then
- * @mark_ns: when the load was last looked at
- * @mark_requests: the monitor's count at that time
- * @trigger: how many missed repeats make a pass worth its while
- * @copied_at_start: @copied_blocks when the pass began
+ * The worker's own:
+ * @cursor: how far the stage has come
+ * @wait_until_ns: the job, or the next check for idleness, is due then
+ * @mark_ns: when the load was last checked
+ * @mark_requests: the learner's count at that time
+ * @trigger: how many missed repeats start a pass
+ * @copied_at_start: the area's copied_blocks when the pass began
  */
 struct alis_pass {
 	enum alis_job job;
 	enum alis_stage stage;
 	u32 wanted;
 
-	u32 next_copy;
-	bool sealed;
+	u32 cursor;
 	u64 wait_until_ns;
 	u64 mark_ns;
 	u64 mark_requests;
 	u32 trigger;
 	u64 copied_at_start;
-	u64 copied_blocks;
 	u64 nr_passes;
 };
 

@@ -11,7 +11,7 @@
 		 (sizeof(struct alis_unit) + sizeof(struct alis_candidate)) + \
 	 2 * COPIES_PER_VERTEX * (sizeof(struct alis_copy) + sizeof(void *)))
 
-/* The batch buffer, the log and the owners. */
+/* The batch buffer, the learner's ring and the dirty extents. */
 #define FIXED_MB 3
 #define MIN_MEMORY_MB 8
 
@@ -37,40 +37,36 @@ static const char *const writes_words[] = {
 	[ALIS_WRITE_RUNHEAT] = "runheat",
 };
 
-#define SETTING(member)          \
-	.name = "alis_" #member, \
-	.offset = offsetof(struct alis, settings.member)
-#define PAGED_SETTING(member)    \
-	.name = "alis_" #member, \
-	.offset = offsetof(struct alis, settings.paged.member)
+#define SETTING(part, member) \
+	.name = "alis_" #member, .offset = offsetof(struct alis, part.member)
 #define RANGE(low, usual, high) .min = (low), .initial = (usual), .max = (high)
 #define WORDS(list) .max = ARRAY_SIZE(list) - 1, .words = (list)
 
 static const struct sl_tunable tunables[] = {
-	{ SETTING(scheme), WORDS(scheme_words) },
-	{ SETTING(layout), WORDS(layout_words) },
-	{ SETTING(extent_mb), RANGE(1, 1024, 1 << 20) },
-	{ SETTING(alpha), RANGE(1, 800, ALIS_SCALE) },
-	{ SETTING(beta), RANGE(1, 300, ALIS_SCALE) },
-	{ SETTING(tau), RANGE(2, 9, ALIS_MAX_TAU) },
-	{ SETTING(theta), RANGE(0, 100, 100 * ALIS_SCALE) },
-	{ SETTING(interval_s), RANGE(1, DAY_S, 365 * DAY_S) },
-	{ SETTING(scan_kb), RANGE(64, 2048, 1 << 20) },
-	{ SETTING(context_percent), RANGE(0, 20, 100) },
-	{ SETTING(window_kb), RANGE(0, 8192, 1 << 18) },
-	{ SETTING(idle_s), RANGE(0, 10, DAY_S) },
-	{ SETTING(idle_iops), RANGE(0, 5, 1000) },
-	{ SETTING(writes), WORDS(writes_words), .table_only = true },
-	{ SETTING(memory_mb), RANGE(MIN_MEMORY_MB, 48, 1024),
+	{ SETTING(planner, scheme), WORDS(scheme_words) },
+	{ SETTING(planner, layout), WORDS(layout_words) },
+	{ SETTING(planner, extent_mb), RANGE(1, 1024, 1 << 20) },
+	{ SETTING(learner, alpha), RANGE(1, 800, ALIS_SCALE) },
+	{ SETTING(learner, beta), RANGE(1, 300, ALIS_SCALE) },
+	{ SETTING(learner, tau), RANGE(2, 9, ALIS_MAX_TAU) },
+	{ SETTING(planner, theta), RANGE(0, 100, 100 * ALIS_SCALE) },
+	{ SETTING(learner, interval_s), RANGE(1, DAY_S, 365 * DAY_S) },
+	{ SETTING(learner, scan_kb), RANGE(64, 2048, 1 << 20) },
+	{ SETTING(settings, context_percent), RANGE(0, 20, 100) },
+	{ SETTING(settings, window_kb), RANGE(0, 8192, 1 << 18) },
+	{ SETTING(settings, idle_s), RANGE(0, 10, DAY_S) },
+	{ SETTING(settings, idle_iops), RANGE(0, 5, 1000) },
+	{ SETTING(area, writes), WORDS(writes_words), .table_only = true },
+	{ SETTING(settings, memory_mb), RANGE(MIN_MEMORY_MB, 48, 1024),
 	  .table_only = true },
-	{ SETTING(paged_percent), RANGE(0, ALIS_PAGED_PERCENT, 100),
+	{ SETTING(area, paged_percent), RANGE(0, ALIS_PAGED_PERCENT, 100),
 	  .table_only = true },
-	{ PAGED_SETTING(replicas), RANGE(0, 0, PAGED_MAX_COPIES),
+	{ SETTING(rot, replicas), RANGE(0, 0, ROT_MAX_ARCS),
 	  .table_only = true },
-	{ PAGED_SETTING(eager_mb), RANGE(0, 0, PAGED_MAX_LOG_MB),
+	{ SETTING(area, eager_mb), RANGE(0, 0, ALIS_LOG_MAX_MB),
 	  .table_only = true },
-	{ PAGED_SETTING(eager_idle_ms), RANGE(1, 1000, 60000) },
-	{ PAGED_SETTING(eager_salvage), RANGE(0, 0, 1), .table_only = true },
+	{ SETTING(rot, eager_idle_ms), RANGE(1, 1000, 60000) },
+	{ SETTING(area, eager_salvage), RANGE(0, 0, 1), .table_only = true },
 	{}
 };
 
@@ -83,40 +79,60 @@ static u32 memory_mb(const struct alis *alis)
 		       alis->settings.memory_mb);
 }
 
+static void serve_held_writes(struct alis *alis)
+{
+	alis_area_work(&alis->area);
+	rot_work(&alis->rot);
+}
+
+static void alis_serve(struct alis_yield *yield)
+{
+	struct alis *alis = container_of(yield, struct alis, yield);
+	const struct alis_holds *holds = &alis->area.holds;
+
+	/* The caller is itself the work that the writes were quiesced for. */
+	if (holds->quiescing && !alis->area.checkpointed)
+		return;
+	if (alis_holds_any(holds))
+		serve_held_writes(alis);
+}
+
 /* Everything is taken now, so that no later work depends on reclaim. */
 static int allocate_tables(struct alis *alis)
 {
-	u32 nr_vertices = ((memory_mb(alis) - FIXED_MB) << 20) /
+	u32 bytes = (memory_mb(alis) - FIXED_MB) << 20;
+	/* The area has a flag for each zone. */
+	u64 zones = sl_block_at(alis->policy.setup->area_sectors) /
+		    ALIS_ZONE_SLOTS;
+	u32 nr_vertices = (bytes - (u32)min_t(u64, zones, bytes / 2)) /
 			  BYTES_PER_VERTEX;
-	u32 nr_copies = nr_vertices * COPIES_PER_VERTEX;
 
-	if (alis_heat_init(&alis->heat, nr_vertices * UNITS_PER_VERTEX) ||
-	    alis_graph_init(&alis->graph, nr_vertices) ||
-	    alis_directory_init(&alis->directory, nr_copies) ||
-	    alis_planner_init(&alis->planner, nr_copies, alis->heat.capacity) ||
-	    alis_monitor_init(&alis->monitor) ||
-	    alis_owners_init(&alis->owners) || alis_batch_init(&alis->batch))
+	alis->yield.serve = alis_serve;
+	alis->area.policy = &alis->policy;
+	alis->area.yield = &alis->yield;
+	alis->rot.area = &alis->area;
+	alis->rot.heat = &alis->learner.heat;
+	if (alis_area_init(&alis->area, nr_vertices * COPIES_PER_VERTEX) ||
+	    alis_learner_init(&alis->learner, &alis->area, nr_vertices,
+			      nr_vertices * UNITS_PER_VERTEX))
 		return -ENOMEM;
-	return 0;
+	return alis_planner_init(&alis->planner, &alis->learner);
 }
 
 static void alis_destroy(struct sl_policy *policy)
 {
 	struct alis *alis = to_alis(policy);
 
-	alis_batch_destroy(&alis->batch);
-	alis_owners_destroy(&alis->owners);
-	alis_monitor_destroy(&alis->monitor);
 	alis_planner_destroy(&alis->planner);
-	alis_directory_destroy(&alis->directory);
-	alis_graph_destroy(&alis->graph);
-	alis_heat_destroy(&alis->heat);
+	alis_learner_destroy(&alis->learner);
+	alis_area_destroy(&alis->area);
 }
 
 static int alis_create(struct sl_policy *policy, const char **reason)
 {
 	struct alis *alis = to_alis(policy);
-	const char *objection;
+	struct alis_geometry geometry = {};
+	const char *refusal;
 	unsigned long flags;
 
 	if (allocate_tables(alis)) {
@@ -124,75 +140,73 @@ static int alis_create(struct sl_policy *policy, const char **reason)
 		*reason = "Cannot allocate the tables of alis";
 		return -ENOMEM;
 	}
-	objection = alis_store_objection(alis);
-	if (objection) {
+	refusal = alis_area_validate(&alis->area, &geometry);
+	if (!refusal && geometry.nr_slots)
+		refusal = rot_validate(&alis->rot, &geometry);
+	if (refusal) {
 		alis_destroy(policy);
-		*reason = objection;
+		*reason = refusal;
 		return -EINVAL;
 	}
-	alis_gate_init(&alis->gate);
 	flags = sl_lock(policy);
 	alis_prefetch_init(alis);
 	sl_unlock(policy, flags);
 	return 0;
 }
 
-void alis_lose_area(struct alis *alis, const char *reason)
-{
-	if (alis->lost)
-		return;
-	alis->lost = true;
-	sl_area_lost(&alis->policy, reason);
-	paged_bar(alis, PAGED_IO_ERROR);
-	sl_work_at(&alis->policy, 0);
-}
-
 static int alis_resume(struct sl_policy *policy, bool missed_writes)
 {
 	struct alis *alis = to_alis(policy);
+	struct alis_area *area = &alis->area;
 	unsigned long flags;
 	int error;
 
-	alis->lost = false;
 	alis->redirect.nr_errors = 0;
-	if (missed_writes) {
-		alis->in_step = false;
-		alis->unseal_owed = true;
-	}
-	error = alis_store_open(alis);
-	if (error)
+	area->missed_writes |= missed_writes;
+	error = alis_area_open(area, rot_log_slots(&alis->rot));
+	/* Without in_sync the area could not be opened, and has been given up. */
+	if (!error && area->in_sync)
+		error = rot_resume(&alis->rot);
+	if (error) {
+		alis_log_destroy(area);
+		rot_suspend(&alis->rot);
 		return error;
+	}
 
 	flags = sl_lock(policy);
-	policy->owns_data = alis_runheat(alis) || alis->owners.nr_owners;
-	policy->keeps_copies = alis->directory.nr_copies;
+	policy->owns_data = alis_runheat(area) || area->dirty.nr_copies ||
+			    (area->log &&
+			     (area->log->placer || area->log->map.nr_mapped));
+	policy->keeps_copies = area->directory.nr_copies;
 	alis_prefetch_forget(alis);
 	sl_unlock(policy, flags);
-	/* Otherwise the area could not be opened, and has been given up. */
-	if (alis->in_step)
-		error = paged_resume(alis);
-	if (!error)
-		alis_pass_resume(alis);
-	return error;
+	alis_learner_resume(&alis->learner);
+	alis_pass_resume(alis);
+	return 0;
 }
 
 static void alis_suspend(struct sl_policy *policy)
 {
 	struct alis *alis = to_alis(policy);
 
-	alis_monitor_learn(alis);
+	alis_learn(&alis->learner);
 	alis_pass_suspend(alis);
-	paged_suspend(alis);
-	alis_store_close(alis);
+	alis_area_close(&alis->area);
+	rot_suspend(&alis->rot);
+}
+
+static int alis_prepare_passthrough(struct sl_policy *policy)
+{
+	return alis_area_prepare_passthrough(&to_alis(policy)->area);
 }
 
 static void alis_work(struct sl_policy *policy)
 {
 	struct alis *alis = to_alis(policy);
 
-	alis_gate_fail_refused(alis);
-	alis_monitor_learn(alis);
-	paged_work(alis);
+	serve_held_writes(alis);
+	if (!alis->area.holds.quiescing || alis->area.checkpointed)
+		alis_learn(&alis->learner);
 	alis_pass_work(alis);
 }
 
@@ -202,28 +216,22 @@ static void alis_read(struct sl_policy *policy, struct sl_request *request,
 	struct alis *alis = to_alis(policy);
 	bool copied = alis_prefetch_read(alis, request);
 
-	alis_monitor_note(alis, request, copied, now_ns);
+	alis_learner_note(&alis->learner, request, copied, now_ns);
 }
 
-static void alis_invalidate(struct sl_policy *policy,
-			    struct sl_request *request, bool completed,
-			    u64 now_ns)
+static void alis_invalidate_op(struct sl_policy *policy,
+			       struct sl_request *request, bool completed,
+			       u64 now_ns)
 {
-	sl_blocknr_t end = sl_block_after(sl_request_end(request));
-	sl_blocknr_t first = sl_block_at(request->sector);
+	struct alis_range range = alis_blocks(request->sector,
+					      request->sectors);
 	struct alis *alis = to_alis(policy);
 
-	alis_directory_invalidate(&alis->directory, first, end);
-	if (alis->retiring)
-		alis_directory_invalidate(alis->retiring, first, end);
-	paged_invalidate(alis, request);
-	/* It began before there were copies, so the gate never counted it. */
-	if (request->bypassed)
-		return;
-	alis_gate_count(alis, completed);
+	alis_area_write(&alis->area, request, completed);
 	if (!completed)
-		alis_monitor_note(alis, request,
-				  alis_owner_in(&alis->owners, first, end),
+		alis_learner_note(&alis->learner, request,
+				  alis_directory_find(&alis->area.dirty,
+						      range.first, range.end),
 				  now_ns);
 }
 
@@ -241,8 +249,8 @@ static enum sl_routing alis_route_op(struct sl_policy *policy,
 static void alis_completed(struct sl_policy *policy, const struct sl_io *io,
 			   int error, u64 now_ns)
 {
-	paged_completed(to_alis(policy), io, error, now_ns);
-	alis_redirect_completed(to_alis(policy), io, error, now_ns);
+	rot_completed(&to_alis(policy)->rot, io, error, now_ns);
+	alis_route_completed(to_alis(policy), io, error, now_ns);
 }
 
 static void alis_emptied(struct sl_policy *policy)
@@ -271,7 +279,7 @@ static int alis_message(struct sl_policy *policy, unsigned int argc,
 		*reason = "The table is read-only, and so is its area";
 		return -EROFS;
 	}
-	if (alis->lost) {
+	if (alis->area.lost) {
 		*reason = "The area has failed";
 		return -EIO;
 	}
@@ -282,28 +290,29 @@ static int alis_message(struct sl_policy *policy, unsigned int argc,
 static void alis_status(struct sl_policy *policy, struct sl_text *text)
 {
 	struct alis *alis = to_alis(policy);
-	const struct alis_directory *directory = &alis->directory;
+	const struct alis_directory *directory = &alis->area.directory;
 
 	sl_text_add(text, " alis_state=%s alis_progress=%u alis_passes=%llu",
 		    alis_pass_state(alis), alis_pass_percent(alis),
 		    READ_ONCE(alis->pass.nr_passes));
-	sl_text_add(text, " alis_trusted=%d alis_area_blocks=%u", alis->trusted,
-		    alis->super.geometry.regions[ALIS_COPIES].nr_slots);
+	sl_text_add(text, " alis_trusted=%d alis_area_blocks=%u",
+		    alis->area.trusted,
+		    alis_region(&alis->area, ALIS_COPIES)->nr_slots);
 	sl_text_add(text,
 		    " alis_runs=%u alis_run_blocks=%u alis_heat_blocks=%u",
 		    directory->nr_runs, directory->nr_blocks[ALIS_RUN],
 		    directory->nr_blocks[ALIS_HEAT]);
 	sl_text_add(text, " alis_valid_blocks=%u alis_copied_blocks=%llu",
 		    directory->valid_blocks,
-		    READ_ONCE(alis->pass.copied_blocks));
+		    READ_ONCE(alis->area.copied_blocks));
 	sl_text_add(text, " alis_owners=%u alis_redirected=%llu",
-		    alis->owners.nr_owners, alis->redirect.nr_reads);
+		    alis->area.dirty.nr_copies, alis->redirect.nr_reads);
 	sl_text_add(text, " alis_run_entries=%llu alis_zone_reads=%llu",
 		    alis->prefetch.nr_run_entries,
 		    alis->prefetch.nr_zone_reads);
 	sl_text_add(text, " alis_log_dropped=%llu alis_memory_mb=%u",
-		    alis->monitor.dropped, memory_mb(alis));
-	paged_status(alis, text);
+		    alis->learner.dropped, memory_mb(alis));
+	rot_status(&alis->rot, text);
 }
 
 struct sl_policy_type alis_policy_type = {
@@ -317,9 +326,10 @@ struct sl_policy_type alis_policy_type = {
 	.destroy = alis_destroy,
 	.resume = alis_resume,
 	.suspend = alis_suspend,
+	.prepare_passthrough = alis_prepare_passthrough,
 	.work = alis_work,
 	.read = alis_read,
-	.invalidate = alis_invalidate,
+	.invalidate = alis_invalidate_op,
 	.propose = alis_propose,
 	.route = alis_route_op,
 	.completed = alis_completed,

@@ -152,7 +152,7 @@ static void enter_run(struct alis *alis, const struct alis_copy *copy)
 				cursor = &prefetch->cursors[i];
 	}
 	*cursor = (struct alis_cursor){
-		.sweep.next = copy - alis->directory.copies + 1,
+		.sweep.next = copy - alis->area.directory.copies + 1,
 		.group = copy->group,
 		.window_blocks = FIRST_WINDOW_BLOCKS / 2,
 	};
@@ -170,16 +170,18 @@ static bool follow_run(struct alis *alis, const struct sl_request *request,
 		       const struct alis_copy *copy)
 {
 	struct alis_cursor *cursor = cursor_near(alis, copy);
-	u32 tau = alis->settings.tau;
+	u32 tau = alis->learner.tau;
 
 	/* A miss on what has been fetched means that the reader started over. */
-	if (cursor && (request->presence != SL_ABSENT ||
-		       copy >= &alis->directory.copies[cursor->sweep.next])) {
+	if (cursor &&
+	    (request->presence != SL_ABSENT ||
+	     copy >= &alis->area.directory.copies[cursor->sweep.next])) {
 		advance(alis, cursor, copy);
 		return true;
 	}
 	if (!sl_policy_pays(&alis->policy) ||
-	    alis_context_matches(&alis->prefetch, &alis->directory, copy, tau) *
+	    alis_context_matches(&alis->prefetch, &alis->area.directory, copy,
+				 tau) *
 			    100 <
 		    alis->settings.context_percent * tau)
 		return false;
@@ -217,7 +219,7 @@ static void note_miss(struct alis *alis, const struct alis_copy *copy)
 
 	prefetch->zones[prefetch->nr_zone_reads++ % ALIS_SWEEPS] =
 		(struct alis_sweep){
-			.next = alis_directory_from_slot(&alis->directory,
+			.next = alis_directory_from_slot(&alis->area.directory,
 							 zone * ZONE_BLOCKS),
 			.end_slot = (zone + 1) * ZONE_BLOCKS,
 		};
@@ -235,16 +237,17 @@ bool alis_prefetch_read(struct alis *alis, struct sl_request *request)
 {
 	sl_blocknr_t end = sl_block_after(sl_request_end(request));
 	sl_blocknr_t first = sl_block_at(request->sector);
-	struct alis_overlap overlap = alis_overlap(&alis->directory, first,
+	struct alis_overlap overlap = alis_overlap(&alis->area.directory, first,
 						   first + 1);
 	struct alis_prefetch *prefetch = &alis->prefetch;
 	bool wanted = !request->hinted && max_window_blocks(alis) &&
-		      alis->policy.disk->seeks && !alis->lost;
+		      alis->policy.disk->seeks && !alis->area.lost;
 	const struct alis_copy *copy;
 	bool copied = false;
 
 	while ((copy = alis_overlap_next(&overlap))) {
-		if (!(copy->valid & alis_copy_mask(copy, first, first + 1)))
+		if (!(alis_valid(&alis->area, copy) &
+		      alis_copy_mask(copy, first, first + 1)))
 			continue;
 		copied = true;
 		if (wanted && !request->hinted && copy->kind == ALIS_RUN)
@@ -279,7 +282,7 @@ static bool fetch_copy(struct alis *alis, const struct alis_copy *copy,
 		.urgent = urgent,
 		.from = &from,
 	};
-	u32 mask = copy->valid;
+	u32 mask = alis_valid(&alis->area, copy);
 	u32 offset;
 
 	while ((fetch.nr_blocks = alis_take_stretch(&mask, &offset))) {
@@ -295,9 +298,9 @@ static bool fetch_copy(struct alis *alis, const struct alis_copy *copy,
 static bool sweep_on(struct alis *alis, struct alis_sweep *sweep, u32 group,
 		     int *quota)
 {
-	for (; sweep->next < alis->directory.nr_copies; sweep->next++) {
+	for (; sweep->next < alis->area.directory.nr_copies; sweep->next++) {
 		const struct alis_copy *copy =
-			&alis->directory.copies[sweep->next];
+			&alis->area.directory.copies[sweep->next];
 
 		if (copy->slot >= sweep->end_slot ||
 		    (group != ALIS_NONE && copy->group != group))
@@ -317,7 +320,7 @@ bool alis_prefetch_propose(struct alis *alis)
 	bool finished = true;
 	u32 i;
 
-	if (alis->lost)
+	if (alis->area.lost)
 		return false;
 	sl_holding_trim(&prefetch->holding,
 			budget - min_t(u32, budget / 2, SL_PROPOSE_BLOCKS));

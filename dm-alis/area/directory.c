@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Looking copies up by home and by slot, and keeping their masks true. */
+/* Looking copies up by home and by slot. */
 #include "directory.h"
-#include "../order.h"
 
 int alis_directory_init(struct alis_directory *directory, u32 capacity)
 {
-	*directory = (struct alis_directory){ .capacity = capacity };
+	*directory = (struct alis_directory){ .capacity = capacity,
+					      .nr_arcs = 1 };
 	directory->copies = kvcalloc(capacity, sizeof(*directory->copies),
 				     GFP_KERNEL);
 	directory->by_home = kvcalloc(capacity, sizeof(*directory->by_home),
@@ -25,6 +25,7 @@ void alis_directory_clear(struct alis_directory *directory)
 		.copies = directory->copies,
 		.by_home = directory->by_home,
 		.capacity = directory->capacity,
+		.nr_arcs = directory->nr_arcs,
 	};
 }
 
@@ -42,11 +43,12 @@ static int by_home(const void *left, const void *right)
 	return alis_order((*a)->home, (*b)->home) ?: by_slot(*a, *b);
 }
 
-void alis_directory_index(struct alis_directory *directory)
+void alis_directory_index(struct alis_directory *directory,
+			  struct alis_yield *yield)
 {
 	u32 i;
 
-	alis_sort(directory->copies, directory->nr_copies, by_slot);
+	alis_sort(yield, directory->copies, directory->nr_copies, by_slot);
 	for (i = 0; i < directory->nr_copies; i++) {
 		struct alis_copy *copy = &directory->copies[i];
 
@@ -57,7 +59,15 @@ void alis_directory_index(struct alis_directory *directory)
 		    (!i || copy[-1].group != copy->group))
 			directory->nr_runs++;
 	}
-	alis_sort(directory->by_home, directory->nr_copies, by_home);
+	alis_sort(yield, directory->by_home, directory->nr_copies, by_home);
+}
+
+struct alis_copy *alis_directory_push(struct alis_directory *directory)
+{
+	struct alis_copy *copy = &directory->copies[directory->nr_copies];
+
+	directory->by_home[directory->nr_copies++] = copy;
+	return copy;
 }
 
 struct alis_overlap alis_overlap(const struct alis_directory *directory,
@@ -93,6 +103,14 @@ struct alis_copy *alis_overlap_next(struct alis_overlap *overlap)
 	return NULL;
 }
 
+struct alis_copy *alis_directory_find(const struct alis_directory *directory,
+				      sl_blocknr_t first, sl_blocknr_t end)
+{
+	struct alis_overlap overlap = alis_overlap(directory, first, end);
+
+	return alis_overlap_next(&overlap);
+}
+
 u32 alis_directory_from_slot(const struct alis_directory *directory, u32 slot)
 {
 	u32 low = 0, high = directory->nr_copies;
@@ -108,60 +126,47 @@ u32 alis_directory_from_slot(const struct alis_directory *directory, u32 slot)
 	return low;
 }
 
-void alis_set_valid(struct alis_directory *directory, struct alis_copy *copy,
-		    u32 valid)
+static int compare_slot(const void *key, const void *element)
 {
-	directory->valid_blocks += hweight32(valid) - hweight32(copy->valid);
-	WRITE_ONCE(copy->valid, valid);
+	const struct alis_copy *copy = element;
+	u32 slot = *(const u32 *)key;
+
+	return slot < copy->slot ? -1 : slot >= copy->slot + copy->nr_blocks;
+}
+
+struct alis_copy *alis_directory_at(const struct alis_directory *directory,
+				    u32 slot)
+{
+	return bsearch(&slot, directory->copies, directory->nr_copies,
+		       sizeof(*directory->copies), compare_slot);
+}
+
+u32 alis_directory_end(const struct alis_directory *directory)
+{
+	const struct alis_copy *last;
+
+	if (!directory->nr_copies)
+		return 0;
+	last = &directory->copies[directory->nr_copies - 1];
+	return last->slot + (directory->nr_arcs - 1) * last->stride +
+	       last->nr_blocks;
 }
 
 u32 alis_copy_mask(const struct alis_copy *copy, sl_blocknr_t first,
 		   sl_blocknr_t end)
 {
-	u32 low = max(first, copy->home) - copy->home;
-	u32 high = min(end, alis_copy_end(copy)) - copy->home;
+	u32 low = clamp_t(u64, first, copy->home, alis_copy_end(copy)) -
+		  copy->home;
+	u32 high = clamp_t(u64, end, copy->home, alis_copy_end(copy)) -
+		   copy->home;
 
 	return BIT_ULL(high) - BIT_ULL(low);
-}
-
-void alis_directory_invalidate(struct alis_directory *directory,
-			       sl_blocknr_t first, sl_blocknr_t end)
-{
-	struct alis_overlap overlap = alis_overlap(directory, first, end);
-	struct alis_copy *copy;
-
-	while ((copy = alis_overlap_next(&overlap))) {
-		u32 stale = alis_copy_mask(copy, first, end) & ~copy->owned;
-
-		alis_set_valid(directory, copy, copy->valid & ~stale);
-		copy->filling &= ~stale;
-	}
-}
-
-bool alis_copy_serves(const struct alis_directory *directory,
-		      const struct alis_copy *copy, sl_blocknr_t first,
-		      sl_blocknr_t end)
-{
-	const struct alis_copy *last =
-		&directory->copies[directory->nr_copies - 1];
-
-	if (first < copy->home)
-		return false;
-	for (;; copy++) {
-		if (alis_copy_mask(copy, first, end) & ~copy->valid)
-			return false;
-		if (end <= alis_copy_end(copy))
-			return true;
-		if (copy == last || copy[1].home != alis_copy_end(copy) ||
-		    copy[1].slot != copy->slot + copy->nr_blocks)
-			return false;
-	}
 }
 
 u32 alis_take_stretch(u32 *mask, u32 *offset)
 {
 	u32 lowest = *mask & -*mask;
-	/* The carry runs through the stretch and clears it. */
+	/* The carry runs through the lowest set bits and clears them. */
 	u32 stretch = *mask & ~(*mask + lowest);
 
 	*offset = hweight32(lowest - 1);

@@ -1,27 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "log-map.h"
 
-#define to_slot(link) rb_entry_safe(link, struct paged_slot, node)
+#define to_slot(link) rb_entry_safe(link, struct alis_log_slot, node)
 
-int paged_map_init(struct paged_map *map, u32 nr_slots)
+int alis_log_map_init(struct alis_log_map *map, u32 nr_slots)
 {
-	*map = (struct paged_map){
+	*map = (struct alis_log_map){
 		.slots = kvcalloc(nr_slots, sizeof(*map->slots), GFP_KERNEL),
 		.nr_slots = nr_slots,
 	};
 	return map->slots ? 0 : -ENOMEM;
 }
 
-void paged_map_destroy(struct paged_map *map)
+void alis_log_map_destroy(struct alis_log_map *map)
 {
 	kvfree(map->slots);
-	memset(map, 0, sizeof(*map));
 }
 
-struct paged_slot *paged_map_find(const struct paged_map *map,
-				  sl_blocknr_t first, sl_blocknr_t end)
+struct alis_log_slot *alis_log_map_find(const struct alis_log_map *map,
+					sl_blocknr_t first, sl_blocknr_t end)
 {
-	struct paged_slot *slot = to_slot(map->by_home.rb_node), *found = NULL;
+	struct alis_log_slot *slot = to_slot(map->by_home.rb_node),
+			     *found = NULL;
 
 	while (slot) {
 		if (slot->home < first) {
@@ -34,13 +34,8 @@ struct paged_slot *paged_map_find(const struct paged_map *map,
 	return found && found->home < end ? found : NULL;
 }
 
-struct paged_slot *paged_map_next(const struct paged_slot *slot)
-{
-	return to_slot(rb_next(&slot->node));
-}
-
-u32 paged_map_stretch(const struct paged_map *map,
-		      const struct paged_slot *slot, sl_blocknr_t end)
+u32 alis_log_map_extent(const struct alis_log_map *map,
+			const struct alis_log_slot *slot, sl_blocknr_t end)
 {
 	u32 limit = min_t(u64, end - slot->home,
 			  map->slots + map->nr_slots - slot);
@@ -54,26 +49,26 @@ u32 paged_map_stretch(const struct paged_map *map,
 
 static bool home_less(struct rb_node *a, const struct rb_node *b)
 {
-	return rb_entry(a, struct paged_slot, node)->home <
-	       rb_entry(b, struct paged_slot, node)->home;
+	return rb_entry(a, struct alis_log_slot, node)->home <
+	       rb_entry(b, struct alis_log_slot, node)->home;
 }
 
-void paged_map_add(struct paged_map *map, struct paged_slot *slot,
-		   sl_blocknr_t home)
+void alis_log_map_add(struct alis_log_map *map, struct alis_log_slot *slot,
+		      sl_blocknr_t home)
 {
-	struct paged_slot *old = paged_map_find(map, home, home + 1);
+	struct alis_log_slot *old = alis_log_map_find(map, home, home + 1);
 
 	if (old && old->sequence > slot->sequence)
 		return;
 	if (old)
-		paged_map_remove(map, old);
+		alis_log_map_remove(map, old);
 	slot->home = home;
 	slot->mapped = true;
 	rb_add(&slot->node, &map->by_home, home_less);
 	map->nr_mapped++;
 }
 
-void paged_map_remove(struct paged_map *map, struct paged_slot *slot)
+void alis_log_map_remove(struct alis_log_map *map, struct alis_log_slot *slot)
 {
 	rb_erase(&slot->node, &map->by_home);
 	slot->mapped = false;

@@ -1,144 +1,169 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Eager writes: a ring of tracks in which a small synchronous write takes the
- * next free blocks to come under the head.
+ * The eager log: small synchronous writes go to whichever free slots come under
+ * the head next, and are written back later.  rotational/eager.c decides which
+ * writes, which slots and when to write back.  No decision of its can lose data.
  *
- * The log then holds the only copy, and three rules keep that safe:
+ *   write -> filling record -> writing record -> mapped -> written back,
+ *                                 (FUA)          (acked)   retired, reusable
  *
- * 1. A record is written with FUA, one at a time, and is mapped before its
- *    writes are acknowledged.
+ * The log holds the only copy, and three rules keep that safe:
+ *
+ * 1. Records are written with FUA, one at a time, and a record is mapped before
+ *    its writes are acknowledged.
  * 2. Recovery can replay a block only while it is mapped, or in a record that
  *    is being written or has failed.  No request writes such a block at home:
- *    it joins a record, or is blocked until the cleaner has evicted the block.
+ *    it joins a record, or is held until the block has been evicted.
  * 3. A block is unmapped only after home has been written and flushed, and
  *    both checkpoints say so.  Its slot is reused only after that, and after
  *    the last read of it.
  */
-#ifndef ALIS_PAGED_LOG_H
-#define ALIS_PAGED_LOG_H
+#ifndef ALIS_LOG_H
+#define ALIS_LOG_H
 
-#include <seekless/transfer.h>
-
+#include "area.h"
 #include "log-map.h"
 #include "log-ondisk.h"
 
-struct alis;
-
-/* One step of the cleaner. */
-#define PAGED_STEP_STRETCHES 64
-#define PAGED_STEP_BLOCKS 256
-
-/**
- * struct paged_record - writes that go to the log in one command
- * @disk: the header, followed by the data
- * @requests: those whose data it has
- */
-struct paged_record {
-	struct paged_disk_record *disk;
+/* Writes that go to the log in one command. */
+struct alis_record {
+	sl_blocknr_t homes[ALIS_LOG_RECORD_BLOCKS];
 	u32 nr_blocks;
+	u32 nr_requests;
 	struct list_head requests;
 };
 
 /**
- * struct paged_log - the log, and its cleaner
+ * struct alis_log_placer - both are called with the lock held
+ * @place: returns the first of @nr_blocks for which alis_log_is_free() holds
+ * @changed: there may be something to write back, or a record has failed
+ */
+struct alis_log_placer {
+	u32 (*place)(struct alis_log_placer *placer, u32 nr_blocks, u64 now_ns);
+	void (*changed)(struct alis_log_placer *placer);
+};
+
+/**
+ * struct alis_log - the log; its blocks count from the area's slot @first_slot
  *
- * Under the engine's lock:
- * @nr_tracks: the first so many of the head's; 0 while nothing may be added
- * @track: the one being filled
- * @next_track_sequence: the last record on the one after it
- * @filling: gathers writes while @writing is on its way
- * @writing: empty unless it is on its way, or has failed and is not yet retired
- * @failed: it has, so the disk may or may not hold it
+ * Under the lock:
+ * @placer: NULL while nothing may be added
+ * @full_until: set by the placer, which has room once this record is reusable
+ * @paused: nothing is added, so that the log can be emptied and erased
+ * @filling: gathers writes while @writing is in flight
+ * @writing: empty unless it is in flight, or has failed and is not yet retired
+ * @disk: its header, followed by its data
+ * @failed: it has failed, so the disk may or may not hold it
  * @sequence: of the last record whose command has ended
  * @reusable: the slots of records up to this one are free
- * @blocked: writes that wait for the cleaner.  Meanwhile no write is logged.
- * @held: the requests in @blocked and in both records
- * @splits: reads that the log has cut up since the last batch
- * @nr_revocations: the checkpoint's count, for those who may not read that
- * @cleaning: the cleaner is using the disk
- * @cleaned_ns: when it last did
- * @retry_ns: after an error, the time of the next batch
+ * @splits: reads that the log has split since records were last retired
+ * @nr_revocations: the checkpoint's count
  *
- * For the operations that sleep:
+ * The worker's own:
  * @checkpoint: as last written, or about to be
- * @spare_copy: the one to overwrite next, since the other is known to be sound
- * @batch_sequence: the records up to this one are being brought home, if not 0
+ * @spare_copy: the one to overwrite next, since the other is known to be valid
+ * @batch_sequence: the records up to this one are being written back, if not 0
  * @batch_cursor: the home block that they have reached
  */
-struct paged_log {
-	struct paged_map map;
-	u32 nr_tracks;
-	u32 track;
-	u64 next_track_sequence;
-	struct paged_record records[2];
-	struct paged_record *filling;
-	struct paged_record *writing;
+struct alis_log {
+	struct alis_area *area;
+	u32 first_slot;
+
+	struct alis_log_map map;
+	struct alis_log_placer *placer;
+	u64 full_until;
+	bool paused;
+	struct alis_record records[2];
+	struct alis_record *filling;
+	struct alis_record *writing;
+	struct alis_disk_record *disk;
 	struct sl_transfer transfer;
 	bool failed;
-	__le64 nonce;
 	u64 sequence;
 	u64 reusable;
-	struct list_head blocked;
-	u32 held;
 	u32 splits;
 	u32 nr_revocations;
-	bool cleaning;
-	u64 cleaned_ns;
-	u64 retry_ns;
 	u64 writes;
 	u64 cleaned_blocks;
 	u64 evictions;
 
-	struct paged_disk_checkpoint *checkpoint;
+	struct alis_disk_checkpoint checkpoint;
 	u32 spare_copy;
 	u64 batch_sequence;
 	sl_blocknr_t batch_cursor;
-	void *buffer;
-	struct sl_transfer from_log[PAGED_STEP_STRETCHES];
-	struct sl_transfer to_home[PAGED_STEP_STRETCHES];
 };
 
-/* The home blocks that a request touches, even in part. */
-static inline sl_blocknr_t paged_first(const struct sl_request *request)
-{
-	return sl_block_at(request->sector);
-}
-
-static inline sl_blocknr_t paged_end(const struct sl_request *request)
-{
-	return sl_block_after(sl_request_end(request));
-}
-
-static inline bool paged_log_busy(const struct paged_log *log)
+static inline bool alis_log_busy(const struct alis_log *log)
 {
 	return log->writing->nr_blocks && !log->failed;
 }
 
-/* A record is sure of a place only while the next track is wholly free. */
-static inline bool paged_log_full(const struct paged_log *log)
+static inline bool alis_log_full(const struct alis_log *log)
 {
-	return log->next_track_sequence > log->reusable;
+	return log->full_until > log->reusable;
 }
 
-/* paged-log.c; with the lock held */
-bool paged_record_has(const struct paged_record *record, sl_blocknr_t first,
-		      sl_blocknr_t end);
-bool paged_log_read(struct alis *alis, struct sl_route *route);
-enum sl_routing paged_log_write(struct alis *alis, struct sl_request *request,
-				u64 now_ns);
-void paged_log_release(struct alis *alis, struct list_head *requests);
-void paged_log_finish(struct alis *alis, struct list_head *requests, int error);
+/* Writes that wait for an eviction.  While there are any, none is logged. */
+static inline struct list_head *alis_log_held(const struct alis_log *log)
+{
+	return &log->area->holds.lists[ALIS_HOLD_LOG];
+}
 
-/* paged-cleaner.c; all but the first sleep */
-void paged_cleaner_schedule(struct alis *alis);
-void paged_cleaner_work(struct alis *alis);
-int paged_cleaner_drain(struct alis *alis);
-int paged_write_checkpoint(struct alis *alis);
+/* Whether such writes wait for nothing but alis_log_clean(). */
+static inline bool alis_log_blocks_writes(const struct alis_log *log)
+{
+	return !list_empty(alis_log_held(log)) && !alis_log_busy(log);
+}
 
-/* paged-recovery.c; all sleep */
-void paged_log_destroy(struct paged_log *log);
-int paged_log_recover(struct alis *alis, u32 wanted_slots);
-int paged_log_open(struct alis *alis, u32 nr_tracks);
-int paged_log_close(struct alis *alis);
+/* The slot after the last of an open log, or 0.  For the worker. */
+static inline u32 alis_log_end(const struct alis_log *log)
+{
+	if (!log || !log->checkpoint.log_blocks)
+		return 0;
+	return log->first_slot + le32_to_cpu(log->checkpoint.log_blocks);
+}
+
+/* log.c; all need the lock */
+
+bool alis_log_is_free(const struct alis_log *log, u32 block, u32 nr_blocks);
+
+/* Whether no command is in flight, except perhaps a record. */
+bool alis_log_has_disk(const struct alis_log *log);
+
+/* Returns true if it has answered.  It may shorten @route either way. */
+bool alis_log_read(struct alis_log *log, struct sl_route *route);
+
+/* Logs the write if it is @wanted or has to be; holds it, or lets it go home. */
+enum sl_routing alis_log_write(struct alis_log *log, struct sl_request *request,
+			       bool wanted, u64 now_ns);
+
+/* log-writeback.c */
+
+int alis_log_write_checkpoint(struct alis_log *log);
+
+/*
+ * Evicts what held writes wait for, or fails them.  If write-back is @due, it
+ * also does one step of that, which is short unless it is @urgent.
+ */
+int alis_log_clean(struct alis_log *log, bool due, bool urgent);
+
+/*
+ * Stops adding records.  Until the log is empty it does one step towards that,
+ * returns -EINPROGRESS, and sees to it that the worker is woken.
+ */
+int alis_log_pause(struct alis_log *log);
+
+/* @log may be NULL for these.  Draining needs that no write is in flight. */
+void alis_log_unpause(struct alis_log *log);
+int alis_log_drain(struct alis_log *log);
+
+/* log-recovery.c */
+
+/* Sets @area->log, unless the disk has no open log and @wanted_slots is 0. */
+int alis_log_recover(struct alis_area *area, u32 wanted_slots);
+int alis_log_open(struct alis_log *log, u32 nr_blocks,
+		  struct alis_log_placer *placer);
+int alis_log_close(struct alis_log *log);
+void alis_log_destroy(struct alis_area *area);
 
 #endif

@@ -9,40 +9,41 @@
 /* Runs and heat gain far more than replicas, so they get this much first. */
 #define UNSHARED_SLOTS (256 * SL_BLOCKS_PER_MB)
 
-static u32 seal_crc(const void *block)
+static u32 block_crc(const void *block)
 {
-	const u32 after = sizeof(struct alis_disk_seal);
+	const u32 after = sizeof(struct alis_disk_signature);
 	const __le32 zero = 0;
 	u32 crc;
 
-	crc = alis_crc(0, block, offsetof(struct alis_disk_seal, crc));
+	crc = alis_crc(0, block, offsetof(struct alis_disk_signature, crc));
 	crc = alis_crc(crc, &zero, sizeof(zero));
 	return alis_crc(crc, block + after, SL_BLOCK_BYTES - after);
 }
 
-void alis_seal(void *block, const char *magic)
+void alis_sign(void *block, const char *magic)
 {
-	struct alis_disk_seal *seal = block;
+	struct alis_disk_signature *signature = block;
 
-	memcpy(seal->magic, magic, ALIS_MAGIC_BYTES);
-	seal->version = cpu_to_le32(ALIS_VERSION);
-	seal->crc = cpu_to_le32(seal_crc(block));
+	memcpy(signature->magic, magic, ALIS_MAGIC_BYTES);
+	signature->version = cpu_to_le32(ALIS_VERSION);
+	signature->crc = cpu_to_le32(block_crc(block));
 }
 
-enum alis_finding alis_check_seal(const void *block, const char *magic)
+enum alis_validity alis_check_signature(const void *block, const char *magic)
 {
-	const struct alis_disk_seal *seal = block;
+	const struct alis_disk_signature *signature = block;
 
 	if (!memchr_inv(block, 0, SL_BLOCK_BYTES))
 		return ALIS_BLANK;
-	if (memcmp(seal->magic, magic, ALIS_MAGIC_BYTES))
+	if (memcmp(signature->magic, magic, ALIS_MAGIC_BYTES))
 		return ALIS_FOREIGN;
 	/* A later version may place or compute its checksum otherwise. */
-	if (le32_to_cpu(seal->version) > ALIS_VERSION)
+	if (le32_to_cpu(signature->version) > ALIS_VERSION)
 		return ALIS_NEWER;
-	if (!seal->version || le32_to_cpu(seal->crc) != seal_crc(block))
+	if (!signature->version ||
+	    le32_to_cpu(signature->crc) != block_crc(block))
 		return ALIS_DAMAGED;
-	return ALIS_SOUND;
+	return ALIS_VALID;
 }
 
 void alis_geometry_init(struct alis_geometry *geometry, sector_t area_sectors,
@@ -87,24 +88,25 @@ void alis_encode_header(const struct alis_geometry *geometry, void *block)
 		header->regions[i].first = cpu_to_le32(region->first);
 		header->regions[i].nr_slots = cpu_to_le32(region->nr_slots);
 	}
-	alis_seal(block, ALIS_HEADER_MAGIC);
+	alis_sign(block, ALIS_HEADER_MAGIC);
 }
 
-static bool twins(const struct alis_region *pair, u32 max_slots)
+static bool same_size(const struct alis_region *pair, u32 max_slots)
 {
 	return pair[0].nr_slots == pair[1].nr_slots &&
 	       pair[0].nr_slots <= max_slots;
 }
 
-static enum alis_finding decode_header(const struct alis_disk_header *header,
-				       struct alis_geometry *geometry)
+static enum alis_validity decode_header(const struct alis_disk_header *header,
+					struct alis_geometry *geometry)
 {
-	enum alis_finding finding = alis_check_seal(header, ALIS_HEADER_MAGIC);
+	enum alis_validity validity = alis_check_signature(header,
+							   ALIS_HEADER_MAGIC);
 	u64 next = ALIS_FIXED_SLOTS;
 	u32 i;
 
-	if (finding != ALIS_SOUND)
-		return finding;
+	if (validity != ALIS_VALID)
+		return validity;
 	geometry->flags = le32_to_cpu(header->flags);
 	geometry->nr_slots = le32_to_cpu(header->nr_slots);
 	if (geometry->flags & ~ALIS_HIDDEN_ORIGIN)
@@ -120,17 +122,29 @@ static enum alis_finding decode_header(const struct alis_disk_header *header,
 		next = (u64)region->first + region->nr_slots;
 	}
 	if (next > geometry->nr_slots || geometry->nr_slots > ALIS_MAX_SLOTS ||
-	    !twins(&geometry->regions[ALIS_SNAPSHOT_0], SNAPSHOT_MAX_SLOTS) ||
-	    !twins(&geometry->regions[ALIS_OWNERS_0], ALIS_OWNERS_MAX_SLOTS))
+	    !same_size(&geometry->regions[ALIS_SNAPSHOT_0],
+		       SNAPSHOT_MAX_SLOTS) ||
+	    !same_size(&geometry->regions[ALIS_OWNERS_0],
+		       ALIS_OWNERS_MAX_SLOTS))
 		return ALIS_DAMAGED;
-	return ALIS_SOUND;
+	return ALIS_VALID;
+}
+
+void alis_commit_init(struct alis_disk_commit *commit,
+		      const struct alis_geometry *geometry)
+{
+	u32 i;
+
+	for (i = ALIS_COPIES; i < ALIS_REGIONS; i++)
+		commit->written_end[i - ALIS_COPIES] =
+			cpu_to_le32(geometry->regions[i].first);
 }
 
 void alis_encode_commit(const struct alis_disk_commit *commit, void *block)
 {
 	memset(block, 0, SL_BLOCK_BYTES);
 	memcpy(block, commit, sizeof(*commit));
-	alis_seal(block, ALIS_COMMIT_MAGIC);
+	alis_sign(block, ALIS_COMMIT_MAGIC);
 }
 
 u32 alis_commit_slot(const struct alis_disk_commit *commit)
@@ -144,7 +158,7 @@ static bool region_holds(const struct alis_geometry *geometry,
 	return bytes <= (u64)geometry->regions[name].nr_slots << SL_BLOCK_SHIFT;
 }
 
-static bool samples_sound(const struct alis_disk_commit *commit)
+static bool samples_valid(const struct alis_disk_commit *commit)
 {
 	u64 end = sl_block_at(le64_to_cpu(commit->origin_sectors));
 	u32 i;
@@ -156,29 +170,29 @@ static bool samples_sound(const struct alis_disk_commit *commit)
 	return true;
 }
 
-static bool commit_sound(const struct alis_geometry *geometry,
+static bool commit_valid(const struct alis_geometry *geometry,
 			 const struct alis_disk_commit *commit, u32 slot)
 {
 	u64 owner_bytes = (u64)le32_to_cpu(commit->nr_owners) *
 			  sizeof(struct alis_disk_owner);
 	u32 snapshot = le32_to_cpu(commit->snapshot);
 
-	return alis_check_seal(commit, ALIS_COMMIT_MAGIC) == ALIS_SOUND &&
-	       alis_commit_slot(commit) == slot && samples_sound(commit) &&
+	return alis_check_signature(commit, ALIS_COMMIT_MAGIC) == ALIS_VALID &&
+	       alis_commit_slot(commit) == slot && samples_valid(commit) &&
 	       snapshot <= ALIS_SNAPSHOT_1 &&
 	       region_holds(geometry, snapshot, alis_snapshot_bytes(commit)) &&
 	       region_holds(geometry, ALIS_OWNERS_0, owner_bytes);
 }
 
-enum alis_finding alis_decode_super(const void *blocks, sector_t area_sectors,
-				    struct alis_super *super)
+enum alis_validity alis_decode_super(const void *blocks, sector_t area_sectors,
+				     struct alis_super *super)
 {
-	enum alis_finding finding = decode_header(blocks, &super->geometry);
+	enum alis_validity validity = decode_header(blocks, &super->geometry);
 	const struct alis_disk_commit *newest = NULL;
 	u32 slot;
 
-	if (finding != ALIS_SOUND)
-		return finding;
+	if (validity != ALIS_VALID)
+		return validity;
 	if (super->geometry.nr_slots > sl_block_at(area_sectors))
 		return ALIS_TRUNCATED;
 
@@ -187,7 +201,7 @@ enum alis_finding alis_decode_super(const void *blocks, sector_t area_sectors,
 		const struct alis_disk_commit *commit = blocks +
 							slot * SL_BLOCK_BYTES;
 
-		if (!commit_sound(&super->geometry, commit, slot))
+		if (!commit_valid(&super->geometry, commit, slot))
 			super->commit_lost = true;
 		else if (!newest || le64_to_cpu(commit->sequence) >
 					    le64_to_cpu(newest->sequence))
@@ -196,13 +210,13 @@ enum alis_finding alis_decode_super(const void *blocks, sector_t area_sectors,
 	if (!newest)
 		return ALIS_NO_COMMIT;
 	super->commit = *newest;
-	return ALIS_SOUND;
+	return ALIS_VALID;
 }
 
-const char *alis_finding_text(enum alis_finding finding)
+const char *alis_validity_text(enum alis_validity validity)
 {
 	static const char *const texts[] = {
-		[ALIS_SOUND] = "Area is sound",
+		[ALIS_VALID] = "Area is sound",
 		[ALIS_BLANK] = "Area is blank",
 		[ALIS_FOREIGN] =
 			"Area holds unrecognised data; zero its first 4 KiB to give it up",
@@ -213,7 +227,7 @@ const char *alis_finding_text(enum alis_finding finding)
 		[ALIS_NO_COMMIT] = "Area is damaged: neither commit is sound",
 	};
 
-	return texts[finding];
+	return texts[validity];
 }
 
 u32 alis_record_bytes(enum alis_section section)
@@ -257,7 +271,7 @@ static bool in_copies(const struct alis_super *super, u64 slot, u32 nr_blocks)
 	       slot + nr_blocks <= alis_region_end(copies);
 }
 
-static bool copy_sound(const struct alis_super *super,
+static bool copy_valid(const struct alis_super *super,
 		       const struct alis_disk_copy *copy, u64 *next)
 {
 	u32 nr_blocks = le16_to_cpu(copy->nr_blocks);
@@ -272,12 +286,12 @@ static bool copy_sound(const struct alis_super *super,
 	       le16_to_cpu(copy->kind) < ALIS_KINDS;
 }
 
-static bool seen_sound(__le16 seen)
+static bool seen_valid(__le16 seen)
 {
 	return seen && le16_to_cpu(seen) <= U8_MAX;
 }
 
-bool alis_record_sound(const struct alis_super *super,
+bool alis_record_valid(const struct alis_super *super,
 		       enum alis_section section, const void *record, u64 *next)
 {
 	u32 nr_vertices =
@@ -288,15 +302,15 @@ bool alis_record_sound(const struct alis_super *super,
 
 	switch (section) {
 	case ALIS_SECTION_COPIES:
-		return copy_sound(super, record, next);
+		return copy_valid(super, record, next);
 	case ALIS_SECTION_UNITS:
 		return in_origin(super, unit->block, 1, 1) &&
-		       seen_sound(unit->seen);
+		       seen_valid(unit->seen);
 	case ALIS_SECTION_VERTICES:
 		return in_origin(super, vertex->first,
 				 le16_to_cpu(vertex->nr_blocks),
 				 ALIS_EXTENT_BLOCKS) &&
-		       seen_sound(vertex->seen);
+		       seen_valid(vertex->seen);
 	default:
 		return le32_to_cpu(edge->from) < nr_vertices &&
 		       le32_to_cpu(edge->to) < nr_vertices &&
@@ -304,7 +318,7 @@ bool alis_record_sound(const struct alis_super *super,
 	}
 }
 
-bool alis_owner_sound(const struct alis_super *super,
+bool alis_owner_valid(const struct alis_super *super,
 		      const struct alis_disk_owner *owner, u64 *next)
 {
 	u32 nr_blocks = le32_to_cpu(owner->nr_blocks);

@@ -44,7 +44,7 @@ enum alis_region_name {
 #define ALIS_HIDDEN_ORIGIN BIT(0)
 
 /* Starts the header and each commit.  @crc covers the block, itself as 0. */
-struct alis_disk_seal {
+struct alis_disk_signature {
 	u8 magic[ALIS_MAGIC_BYTES];
 	__le32 version;
 	__le32 crc;
@@ -52,7 +52,7 @@ struct alis_disk_seal {
 
 /* Written once, when the area is formatted. */
 struct alis_disk_header {
-	struct alis_disk_seal seal;
+	struct alis_disk_signature signature;
 	__le32 flags;
 	__le32 nr_slots;
 	struct {
@@ -70,7 +70,7 @@ enum alis_section {
 	ALIS_SECTIONS,
 };
 
-/* The target was stopped in order, and has not been started since. */
+/* The target was shut down cleanly, and nothing has been written since. */
 #define ALIS_CLEAN BIT(0)
 
 struct alis_disk_sample {
@@ -79,9 +79,14 @@ struct alis_disk_sample {
 	__le32 blank;
 } __packed;
 
-/* The two commits are written in turn; the higher @sequence counts. */
+/*
+ * The two commits are written alternately; the higher @sequence counts.  The
+ * format's word for a dirty extent is "owner".  @written_end has a slot for
+ * the copies and one for the paged region: from there on the region holds no
+ * data of the origin.  0 stands for the region's end.
+ */
 struct alis_disk_commit {
-	struct alis_disk_seal seal;
+	struct alis_disk_signature signature;
 	__le64 sequence;
 	__le32 flags;
 	__le32 origin_id;
@@ -95,6 +100,7 @@ struct alis_disk_commit {
 	__le32 interval_age_s;
 	__le32 nr_samples;
 	struct alis_disk_sample samples[ALIS_SAMPLES];
+	__le32 written_end[ALIS_REGIONS - ALIS_COPIES];
 } __packed;
 
 enum alis_kind {
@@ -137,6 +143,10 @@ struct alis_disk_owner {
 	__le32 nr_blocks;
 } __packed;
 
+#define ALIS_MAX_OWNERS                           \
+	(ALIS_OWNERS_MAX_SLOTS * SL_BLOCK_BYTES / \
+	 sizeof(struct alis_disk_owner))
+
 struct alis_region {
 	u32 first;
 	u32 nr_slots;
@@ -149,8 +159,8 @@ struct alis_geometry {
 	struct alis_region regions[ALIS_REGIONS];
 };
 
-enum alis_finding {
-	ALIS_SOUND,
+enum alis_validity {
+	ALIS_VALID,
 	ALIS_BLANK,
 	ALIS_FOREIGN,
 	ALIS_NEWER,
@@ -161,8 +171,8 @@ enum alis_finding {
 
 /**
  * struct alis_super - what the fixed slots say
- * @commit: the newest sound one
- * @commit_lost: the other is not sound, and may have been newer
+ * @commit: the newest valid one
+ * @commit_lost: the other is not valid, and may have been newer
  */
 struct alis_super {
 	struct alis_geometry geometry;
@@ -197,13 +207,17 @@ static inline u32 alis_crc(u32 crc, const void *data, u32 bytes)
 	return ~crc32c(~crc, data, bytes);
 }
 
-/* Each takes a whole block that starts with a struct alis_disk_seal. */
-void alis_seal(void *block, const char *magic);
-enum alis_finding alis_check_seal(const void *block, const char *magic);
+/* Each takes a whole block that starts with a struct alis_disk_signature. */
+void alis_sign(void *block, const char *magic);
+enum alis_validity alis_check_signature(const void *block, const char *magic);
 
 /* Divides an area of at least ALIS_MIN_SLOTS. */
 void alis_geometry_init(struct alis_geometry *geometry, sector_t area_sectors,
 			u32 flags, u32 paged_percent);
+
+/* Records in the first commit of an area that nothing has been copied yet. */
+void alis_commit_init(struct alis_disk_commit *commit,
+		      const struct alis_geometry *geometry);
 
 /* Each fills a whole block. */
 void alis_encode_header(const struct alis_geometry *geometry, void *block);
@@ -213,21 +227,21 @@ void alis_encode_commit(const struct alis_disk_commit *commit, void *block);
 u32 alis_commit_slot(const struct alis_disk_commit *commit);
 
 /* @blocks is the ALIS_FIXED_SLOTS at the start of an area. */
-enum alis_finding alis_decode_super(const void *blocks, sector_t area_sectors,
-				    struct alis_super *super);
-const char *alis_finding_text(enum alis_finding finding);
+enum alis_validity alis_decode_super(const void *blocks, sector_t area_sectors,
+				     struct alis_super *super);
+const char *alis_validity_text(enum alis_validity validity);
 
 u32 alis_record_bytes(enum alis_section section);
 u64 alis_snapshot_bytes(const struct alis_disk_commit *commit);
 
 /*
- * Whether a record makes sense.  *@next is the lowest slot (for a copy) or
+ * Whether a record is within bounds.  *@next is the lowest slot (for a copy) or
  * home block (for an owner) that it may have; it starts at 0 and is advanced.
  */
-bool alis_record_sound(const struct alis_super *super,
+bool alis_record_valid(const struct alis_super *super,
 		       enum alis_section section, const void *record,
 		       u64 *next);
-bool alis_owner_sound(const struct alis_super *super,
+bool alis_owner_valid(const struct alis_super *super,
 		      const struct alis_disk_owner *owner, u64 *next);
 
 #endif

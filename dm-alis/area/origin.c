@@ -1,40 +1,40 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Which origin an area belongs to.  No one sign will do: names change between
+ * Which origin an area belongs to.  No single property proves it: names change between
  * boots, a device grows, and its contents may be rewritten while detached.  A
- * mistake costs no data, since copies are trusted only if every sample holds.
+ * mistake costs no data, since copies are trusted only if every sample matches.
+ * A sample is a checksum, and holds none of the origin's data.
  */
-#include "../alis.h"
+#include "area.h"
 
 /* Where file systems, LUKS, LVM and md keep their superblocks. */
 static const u8 superblocks[] = { 0, 1, 16 };
 
 /* Reads the samples into the buffer.  An unreadable one matches nothing. */
-static int read_samples(struct alis *alis)
+static int read_samples(struct alis_area *area)
 {
-	const struct alis_disk_commit *commit = &alis->super.commit;
+	const struct alis_disk_commit *commit = &area->super.commit;
 	u32 i;
 
 	for (i = 0; i < le32_to_cpu(commit->nr_samples); i++)
-		alis_batch_add(&alis->batch, SL_READ,
+		alis_batch_add(&area->batch, SL_READ,
 			       alis_home_place(
 				       le64_to_cpu(commit->samples[i].block)),
 			       i, 1);
-	return alis_batch_run_now(alis);
+	return alis_batch_run_urgent(&area->batch);
 }
 
-static __le32 sample_crc(struct alis *alis, u32 index)
+static __le32 sample_crc(struct alis_area *area, u32 index)
 {
-	return cpu_to_le32(alis_crc(0,
-				    alis->batch.buffer + index * SL_BLOCK_BYTES,
+	return cpu_to_le32(alis_crc(0, alis_batch_block(&area->batch, index),
 				    SL_BLOCK_BYTES));
 }
 
 /* Spread over the copied blocks, which matter most, or else over the origin. */
-static sl_blocknr_t sample_block(struct alis *alis, u32 index)
+static sl_blocknr_t sample_block(struct alis_area *area, u32 index)
 {
-	const struct alis_directory *directory = &alis->directory;
-	sl_blocknr_t last = alis_origin_blocks(alis) - 1;
+	const struct alis_directory *directory = &area->directory;
+	sl_blocknr_t last = alis_origin_blocks(area) - 1;
 
 	if (index < ARRAY_SIZE(superblocks))
 		return min_t(u64, superblocks[index], last);
@@ -46,35 +46,35 @@ static sl_blocknr_t sample_block(struct alis *alis, u32 index)
 		->home;
 }
 
-int alis_sample_origin(struct alis *alis)
+int alis_sample_origin(struct alis_area *area)
 {
-	struct alis_disk_commit *commit = &alis->super.commit;
-	u32 nr_samples = alis_origin_blocks(alis) ? ALIS_SAMPLES : 0;
+	struct alis_disk_commit *commit = &area->super.commit;
+	u32 nr_samples = alis_origin_blocks(area) ? ALIS_SAMPLES : 0;
 	int error;
 	u32 i;
 
 	commit->nr_samples = cpu_to_le32(nr_samples);
 	for (i = 0; i < nr_samples; i++)
-		commit->samples[i].block = cpu_to_le64(sample_block(alis, i));
-	error = read_samples(alis);
+		commit->samples[i].block = cpu_to_le64(sample_block(area, i));
+	error = read_samples(area);
 	if (error) {
 		commit->nr_samples = 0;
 		return error;
 	}
 	for (i = 0; i < nr_samples; i++) {
-		const void *data = alis->batch.buffer + i * SL_BLOCK_BYTES;
+		const void *data = alis_batch_block(&area->batch, i);
 
-		commit->samples[i].crc = sample_crc(alis, i);
+		commit->samples[i].crc = sample_crc(area, i);
 		commit->samples[i].blank =
 			cpu_to_le32(!memchr_inv(data, 0, SL_BLOCK_BYTES));
 	}
 	return 0;
 }
 
-void alis_name_origin(struct alis *alis)
+void alis_name_origin(struct alis_area *area)
 {
-	const struct sl_setup *setup = alis->policy.setup;
-	struct alis_disk_commit *commit = &alis->super.commit;
+	const struct sl_setup *setup = area->policy->setup;
+	struct alis_disk_commit *commit = &area->super.commit;
 
 	commit->origin_id = cpu_to_le32(setup->origin_id);
 	commit->origin_sectors = cpu_to_le64(setup->sectors);
@@ -85,30 +85,30 @@ void alis_name_origin(struct alis *alis)
 /**
  * struct evidence - how the samples compare
  * @changed: those that differ, or cannot be read
- * @telling: those that were not all zeroes, as any new disk is
- * @confirming: those of them that are unchanged
+ * @nonzero: those that were not all zeroes, which any new disk would match
+ * @matching: those of them that are unchanged
  */
 struct evidence {
 	u32 changed;
-	u32 telling;
-	u32 confirming;
+	u32 nonzero;
+	u32 matching;
 };
 
-static struct evidence compare_samples(struct alis *alis)
+static struct evidence compare_samples(struct alis_area *area)
 {
-	const struct alis_disk_commit *commit = &alis->super.commit;
+	const struct alis_disk_commit *commit = &area->super.commit;
 	struct evidence evidence = {};
 	u32 i;
 
-	read_samples(alis);
+	read_samples(area);
 	for (i = 0; i < le32_to_cpu(commit->nr_samples); i++) {
 		const struct alis_disk_sample *sample = &commit->samples[i];
-		bool same = !alis->batch.transfers[i].error &&
-			    sample->crc == sample_crc(alis, i);
+		bool same = !area->batch.transfers[i].error &&
+			    sample->crc == sample_crc(area, i);
 
 		evidence.changed += !same;
-		evidence.telling += !sample->blank;
-		evidence.confirming += same && !sample->blank;
+		evidence.nonzero += !sample->blank;
+		evidence.matching += same && !sample->blank;
 	}
 	return evidence;
 }
@@ -117,19 +117,19 @@ static struct evidence compare_samples(struct alis *alis)
 static bool recognised(const struct evidence *evidence, bool clean,
 		       bool renamed, bool grown)
 {
-	if (evidence->confirming)
+	if (evidence->matching)
 		return true;
-	/* The samples may be long out of date, so allow one difference. */
+	/* After a crash the samples are old: accept a new name or a new size. */
 	if (!clean)
 		return !renamed || !grown;
-	return !renamed && !evidence->telling;
+	return !renamed && !evidence->nonzero;
 }
 
-enum alis_origin_match alis_match_origin(struct alis *alis)
+enum alis_origin_match alis_match_origin(struct alis_area *area)
 {
-	const struct alis_disk_commit *commit = &alis->super.commit;
-	const struct sl_setup *setup = alis->policy.setup;
-	bool hidden = alis->super.geometry.flags & ALIS_HIDDEN_ORIGIN;
+	const struct alis_disk_commit *commit = &area->super.commit;
+	const struct sl_setup *setup = area->policy->setup;
+	bool hidden = area->super.geometry.flags & ALIS_HIDDEN_ORIGIN;
 	bool renamed = le32_to_cpu(commit->origin_id) != setup->origin_id;
 	bool clean = le32_to_cpu(commit->flags) & ALIS_CLEAN;
 	u64 sectors = le64_to_cpu(commit->origin_sectors);
@@ -146,7 +146,7 @@ enum alis_origin_match alis_match_origin(struct alis *alis)
 	if (!renamed && !grown && !(clean && setup->trust_copies))
 		return ALIS_ORIGIN_CHANGED;
 
-	evidence = compare_samples(alis);
+	evidence = compare_samples(area);
 	if ((renamed || grown) && !recognised(&evidence, clean, renamed, grown))
 		return ALIS_ORIGIN_OTHER;
 	return evidence.changed ? ALIS_ORIGIN_CHANGED : ALIS_ORIGIN_UNCHANGED;

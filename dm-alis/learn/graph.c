@@ -1,17 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Building, aging and pruning the access graph. */
 #include "graph.h"
-#include "../order.h"
 
 #define PRUNE_SHARE 10
 
-int alis_graph_init(struct alis_graph *graph, u32 max_vertices)
+int alis_graph_init(struct alis_graph *graph, u32 max_vertices,
+		    struct alis_yield *yield)
 {
 	u32 max_edges = max_vertices * ALIS_EDGES_PER_VERTEX;
 
 	*graph = (struct alis_graph){
 		.max_vertices = max_vertices,
 		.max_edges = max_edges,
+		.yield = yield,
 	};
 	graph->vertices = kvcalloc(max_vertices, sizeof(*graph->vertices),
 				   GFP_KERNEL);
@@ -85,11 +86,13 @@ void alis_graph_rehash(struct alis_graph *graph)
 
 	memset(graph->vertex_buckets, 0xff, graph->max_vertices * sizeof(u32));
 	memset(graph->edge_buckets, 0xff, graph->max_edges * sizeof(u32));
-	for (i = 0; i < graph->nr_vertices; i++)
+	for (i = 0; i < graph->nr_vertices; i++) {
 		hash_vertex(graph, i);
+		alis_yield(graph->yield);
+	}
 	for (i = 0; i < graph->nr_edges; i++) {
 		hash_edge(graph, i);
-		cond_resched();
+		alis_yield(graph->yield);
 	}
 }
 
@@ -185,7 +188,7 @@ static void renumber_edges(struct alis_graph *graph)
 		if (edge.weight && edge.from != ALIS_NONE &&
 		    edge.to != ALIS_NONE)
 			graph->edges[kept++] = edge;
-		cond_resched();
+		alis_yield(graph->yield);
 	}
 	graph->nr_edges = kept;
 }
@@ -223,7 +226,7 @@ static void weigh_vertices(struct alis_graph *graph)
 
 		from->score = max_t(u64, from->score, edge->weight);
 		to->score = max_t(u64, to->score, edge->weight);
-		cond_resched();
+		alis_yield(graph->yield);
 	}
 }
 
@@ -234,7 +237,7 @@ void alis_graph_age(struct alis_graph *graph, u32 beta)
 	for (i = 0; i < graph->nr_edges; i++) {
 		graph->edges[i].weight = alis_aged(graph->edges[i].weight,
 						   beta);
-		cond_resched();
+		alis_yield(graph->yield);
 	}
 	weigh_vertices(graph);
 	for (i = 0; i < graph->nr_vertices; i++)
@@ -256,7 +259,8 @@ static void sort_vertices(struct alis_graph *graph)
 
 	for (i = 0; i < graph->nr_vertices; i++)
 		graph->vertices[i].chain = i;
-	alis_sort(graph->vertices, graph->nr_vertices, by_address);
+	alis_sort(graph->yield, graph->vertices, graph->nr_vertices,
+		  by_address);
 	for (i = 0; i < graph->nr_vertices; i++)
 		graph->scratch[graph->vertices[i].chain] = i;
 	renumber_edges(graph);
@@ -291,11 +295,11 @@ void alis_graph_prune(struct alis_graph *graph)
 	weigh_vertices(graph);
 	for (i = 0; i < graph->nr_vertices; i++)
 		graph->scratch[i] = graph->vertices[i].score << 32 | i;
-	alis_sort(graph->scratch, graph->nr_vertices, by_value);
+	alis_sort(graph->yield, graph->scratch, graph->nr_vertices, by_value);
 	for (i = 0; i < DIV_ROUND_UP(graph->nr_vertices, PRUNE_SHARE); i++)
 		graph->vertices[(u32)graph->scratch[i]].marked = true;
 
-	alis_sort(graph->edges, graph->nr_edges, lightest_first);
+	alis_sort(graph->yield, graph->edges, graph->nr_edges, lightest_first);
 	for (i = 0; i < DIV_ROUND_UP(graph->nr_edges, PRUNE_SHARE); i++)
 		graph->edges[i].weight = 0;
 	drop_marked(graph);
@@ -304,5 +308,5 @@ void alis_graph_prune(struct alis_graph *graph)
 void alis_graph_sort(struct alis_graph *graph)
 {
 	sort_vertices(graph);
-	alis_sort(graph->edges, graph->nr_edges, heaviest_first);
+	alis_sort(graph->yield, graph->edges, graph->nr_edges, heaviest_first);
 }

@@ -67,13 +67,15 @@ struct alis_graph {
 	u64 *scratch;
 	struct alis_extent context[ALIS_MAX_TAU];
 	u32 context_length;
+	struct alis_yield *yield;
 };
 
 #define ALIS_GRAPH_BYTES_PER_VERTEX                               \
 	(sizeof(struct alis_vertex) + sizeof(u32) + sizeof(u64) + \
 	 ALIS_EDGES_PER_VERTEX * (sizeof(struct alis_edge) + sizeof(u32)))
 
-int alis_graph_init(struct alis_graph *graph, u32 max_vertices);
+int alis_graph_init(struct alis_graph *graph, u32 max_vertices,
+		    struct alis_yield *yield);
 void alis_graph_destroy(struct alis_graph *graph);
 void alis_graph_clear(struct alis_graph *graph);
 
@@ -81,7 +83,7 @@ void alis_graph_clear(struct alis_graph *graph);
 void alis_graph_add(struct alis_graph *graph, struct alis_extent extent,
 		    u32 tau, u32 beta);
 
-/* The next read has nothing to do with the last. */
+/* Forgets the latest reads, so that no edge leads to the next. */
 static inline void alis_graph_break(struct alis_graph *graph)
 {
 	graph->context_length = 0;

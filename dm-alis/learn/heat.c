@@ -4,8 +4,10 @@
 
 #define BUCKET_UNITS 8
 
-int alis_heat_init(struct alis_heat *heat, u32 capacity)
+int alis_heat_init(struct alis_heat *heat, u32 capacity,
+		   struct alis_yield *yield)
 {
+	heat->yield = yield;
 	heat->capacity = round_up(capacity, BUCKET_UNITS);
 	heat->units = kvcalloc(heat->capacity, sizeof(*heat->units),
 			       GFP_KERNEL);
@@ -43,7 +45,7 @@ struct alis_unit *alis_heat_find(const struct alis_heat *heat,
 	return NULL;
 }
 
-static u64 warmth(const struct alis_unit *unit)
+static u64 total_heat(const struct alis_unit *unit)
 {
 	return (u64)unit->reads + unit->writes + unit->seen;
 }
@@ -58,7 +60,7 @@ struct alis_unit *alis_heat_get(struct alis_heat *heat, sl_blocknr_t block)
 	if (unit)
 		return unit;
 	for (i = 1; i < BUCKET_UNITS; i++)
-		if (warmth(&bucket[i]) <= warmth(&bucket[coldest]))
+		if (total_heat(&bucket[i]) <= total_heat(&bucket[coldest]))
 			coldest = i;
 
 	/* Newest first, so that of equally cold blocks the oldest goes. */
@@ -86,6 +88,6 @@ void alis_heat_age(struct alis_heat *heat, u32 alpha)
 		unit->writes = alis_aged(unit->writes, alpha);
 		if (!unit->reads && !unit->writes)
 			unit->seen = 0;
-		cond_resched();
+		alis_yield(heat->yield);
 	}
 }

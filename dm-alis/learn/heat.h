@@ -8,13 +8,15 @@
 
 #include <seekless/request.h>
 
+#include "../yield.h"
+
 /* Aging factors, thresholds and aged counts are in thousandths. */
 #define ALIS_SCALE 1000
 
 /**
  * struct alis_unit - the heat of one block
  * @reads: aged; each read adds alpha
- * @writes: likewise.  It saturates early, which is enough to shun a block.
+ * @writes: likewise.  It saturates early, which suffices to rule a block out.
  * @seen: accesses that were counted, never aged; 0 marks an empty entry
  * @planned: the planner's count of the copies that it has given the block
  */
@@ -30,9 +32,11 @@ struct alis_unit {
 struct alis_heat {
 	struct alis_unit *units;
 	u32 capacity;
+	struct alis_yield *yield;
 };
 
-int alis_heat_init(struct alis_heat *heat, u32 capacity);
+int alis_heat_init(struct alis_heat *heat, u32 capacity,
+		   struct alis_yield *yield);
 void alis_heat_destroy(struct alis_heat *heat);
 void alis_heat_clear(struct alis_heat *heat);
 

@@ -36,9 +36,18 @@ struct alis_layout_rules {
 /*
  * Moves the hottest @room of @count candidates to the front, in the order in
  * which they are to lie, and returns how many that is.  A layout that finds no
- * memory gives way to the sequential one.
+ * memory falls back to the sequential one.
  */
 u32 alis_lay_out(struct alis_candidate *candidates, u32 count, u32 room,
 		 const struct alis_layout_rules *rules);
+
+/* Orders of candidates, for sorting. */
+int alis_by_block(const void *left, const void *right);
+int alis_by_heat(const void *left, const void *right);
+int alis_by_rank(const void *left, const void *right);
+
+/* Sets the ranks for any layout but the sequential one. */
+void alis_rank_baseline(struct alis_candidate *candidates, u32 count,
+			const struct alis_layout_rules *rules);
 
 #endif

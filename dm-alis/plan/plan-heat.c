@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The heat region's half of a plan.  One new block would shift all that lie
- * after it, so newcomers form a region of their own, until the regions are so
+ * after it, so new blocks form a region of their own, until the regions are so
  * many or so outdated that they are laid out afresh as one.
  */
-#include "../alis.h"
+#include "plan.h"
 
 #define MAX_REGIONS 8
 #define MIN_KEPT_PERCENT 75
@@ -12,10 +12,10 @@
 /* In a unit's @planned: it was chosen, and has no place yet. */
 #define WANTED 0x80
 
-static bool has_heat_copy(struct alis *alis, sl_blocknr_t block)
+static bool has_heat_copy(struct alis_planner *planner, sl_blocknr_t block)
 {
-	struct alis_overlap overlap = alis_overlap(&alis->directory, block,
-						   block + 1);
+	struct alis_overlap overlap = alis_overlap(&planner->area->directory,
+						   block, block + 1);
 	const struct alis_copy *copy;
 
 	while ((copy = alis_overlap_next(&overlap)))
@@ -24,78 +24,79 @@ static bool has_heat_copy(struct alis *alis, sl_blocknr_t block)
 	return false;
 }
 
-static bool is_candidate(struct alis *alis, const struct alis_unit *unit)
+static bool is_candidate(struct alis_planner *planner,
+			 const struct alis_unit *unit)
 {
-	if (!unit->seen || alis_shuns(alis, unit))
+	if (!unit->seen || alis_write_mostly(planner->learner, unit))
 		return false;
 	if (unit->seen > 1)
 		return true;
 	/* What was read only once does not need two copies. */
-	return !unit->planned && (alis->planner.min_seen == 1 ||
-				  has_heat_copy(alis, unit->block));
+	return !unit->planned &&
+	       (planner->min_seen == 1 || has_heat_copy(planner, unit->block));
 }
 
 /* Returns how many of the planner's candidates are to be in the region. */
-static u32 choose_blocks(struct alis *alis)
+static u32 choose_blocks(struct alis_planner *planner)
 {
-	struct alis_planner *planner = &alis->planner;
 	struct alis_layout_rules rules = {
-		.layout = alis->settings.layout,
-		.extent_shift =
-			ilog2(alis->settings.extent_mb * SL_BLOCKS_PER_MB),
-		.graph = &alis->graph,
+		.layout = planner->layout,
+		.extent_shift = ilog2(planner->extent_mb * SL_BLOCKS_PER_MB),
+		.graph = &planner->learner->graph,
 	};
 	u32 count = 0;
 	u32 i;
 
-	for (i = 0; i < alis->heat.capacity; i++) {
-		const struct alis_unit *unit = &alis->heat.units[i];
-		u32 writes = alis_runheat(alis) ? unit->writes : 0;
+	for (i = 0; i < planner->learner->heat.capacity; i++) {
+		const struct alis_unit *unit = &planner->learner->heat.units[i];
+		u32 writes = alis_runheat(planner->area) ? unit->writes : 0;
 
-		if (is_candidate(alis, unit))
+		if (is_candidate(planner, unit))
 			planner->candidates[count++] = (struct alis_candidate){
 				.block = unit->block,
 				.heat = alis_add_saturating(unit->reads,
 							    writes),
 			};
-		cond_resched();
+		alis_yield(planner->area->yield);
 	}
 	return alis_lay_out(planner->candidates, count, planner->room_blocks,
 			    &rules);
 }
 
-static bool is_wanted(struct alis *alis, sl_blocknr_t first, u32 nr_blocks)
+static bool is_wanted(struct alis_planner *planner, sl_blocknr_t first,
+		      u32 nr_blocks)
 {
 	u32 i;
 
 	for (i = 0; i < nr_blocks; i++) {
-		const struct alis_unit *unit = alis_heat_find(&alis->heat,
-							      first + i);
+		const struct alis_unit *unit =
+			alis_heat_find(&planner->learner->heat, first + i);
 
 		if (!unit || unit->planned != WANTED)
 			return false;
 	}
-	cond_resched();
+	alis_yield(planner->area->yield);
 	return true;
 }
 
-static bool may_stay(struct alis *alis, const struct alis_copy *old)
+static bool may_stay(struct alis_planner *planner, const struct alis_copy *old)
 {
 	return old->kind == ALIS_HEAT &&
-	       is_wanted(alis, old->home, old->nr_blocks);
+	       is_wanted(planner, old->home, old->nr_blocks);
 }
 
-static bool worth_keeping(struct alis *alis, u32 nr_wanted)
+static bool worth_keeping(struct alis_planner *planner, u32 nr_wanted)
 {
 	u32 group = ALIS_NONE;
 	u32 nr_regions = 0;
 	u64 nr_blocks = 0;
 	u32 i;
 
-	for (i = 0; i < alis->directory.nr_copies; i++) {
-		const struct alis_copy *old = &alis->directory.copies[i];
+	for (i = 0; i < planner->area->directory.nr_copies; i++) {
+		const struct alis_copy *old =
+			&planner->area->directory.copies[i];
 
-		if (!may_stay(alis, old))
+		if (!may_stay(planner, old))
 			continue;
 		nr_blocks += old->nr_blocks;
 		nr_regions += old->group != group;
@@ -105,27 +106,28 @@ static bool worth_keeping(struct alis *alis, u32 nr_wanted)
 	       nr_blocks * 100 >= (u64)nr_wanted * MIN_KEPT_PERCENT;
 }
 
-static void keep_old_copies(struct alis *alis)
+static void keep_old_copies(struct alis_planner *planner)
 {
-	struct alis_directory *next = &alis->planner.next;
+	struct alis_directory *next = &planner->next;
 	u32 i, j;
 
-	for (i = 0; i < alis->directory.nr_copies; i++) {
-		struct alis_copy *old = &alis->directory.copies[i];
+	for (i = 0; i < planner->area->directory.nr_copies; i++) {
+		struct alis_copy *old = &planner->area->directory.copies[i];
 
-		if (!may_stay(alis, old) ||
-		    !alis_plan_add(&alis->planner, old->home, old->nr_blocks,
+		if (!may_stay(planner, old) ||
+		    !alis_plan_add(planner, old->home, old->nr_blocks,
 				   ALIS_HEAT))
 			continue;
 		alis_plan_keep(&next->copies[next->nr_copies - 1], old);
 		for (j = 0; j < old->nr_blocks; j++)
-			alis_heat_find(&alis->heat, old->home + j)->planned = 0;
+			alis_heat_find(&planner->learner->heat, old->home + j)
+				->planned = 0;
 	}
 }
 
-static void add_new_copies(struct alis *alis, u32 count)
+static void add_new_copies(struct alis_planner *planner, u32 count)
 {
-	const struct alis_candidate *candidates = alis->planner.candidates;
+	const struct alis_candidate *candidates = planner->candidates;
 	u32 length, i;
 
 	for (i = 0; i < count; i += length ?: 1) {
@@ -134,29 +136,28 @@ static void add_new_copies(struct alis *alis, u32 count)
 		length = 0;
 		while (length < ALIS_COPY_BLOCKS && i + length < count &&
 		       candidates[i + length].block == home + length &&
-		       is_wanted(alis, home + length, 1))
+		       is_wanted(planner, home + length, 1))
 			length++;
-		if (length &&
-		    !alis_plan_add(&alis->planner, home, length, ALIS_HEAT))
+		if (length && !alis_plan_add(planner, home, length, ALIS_HEAT))
 			return;
 	}
 }
 
-void alis_plan_heat(struct alis *alis)
+void alis_plan_heat(struct alis_planner *planner)
 {
-	const struct alis_candidate *candidates = alis->planner.candidates;
+	const struct alis_candidate *candidates = planner->candidates;
 	u32 count, i;
 
 	/* Link closure needs the edges in order, and discovery may not have run. */
-	if (alis->settings.layout == ALIS_LINK_CLOSURE) {
-		alis_graph_sort(&alis->graph);
-		alis_graph_rehash(&alis->graph);
+	if (planner->layout == ALIS_LINK_CLOSURE) {
+		alis_graph_sort(&planner->learner->graph);
+		alis_graph_rehash(&planner->learner->graph);
 	}
-	count = choose_blocks(alis);
+	count = choose_blocks(planner);
 	for (i = 0; i < count; i++)
-		alis_heat_find(&alis->heat, candidates[i].block)->planned =
-			WANTED;
-	if (worth_keeping(alis, count))
-		keep_old_copies(alis);
-	add_new_copies(alis, count);
+		alis_heat_find(&planner->learner->heat, candidates[i].block)
+			->planned = WANTED;
+	if (worth_keeping(planner, count))
+		keep_old_copies(planner);
+	add_new_copies(planner, count);
 }

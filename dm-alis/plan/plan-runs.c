@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The runs' half of a plan. */
-#include "../alis.h"
+#include "plan.h"
 #include "runs.h"
 
 /* Bounds the work of a lookup, as reads of any shape may overlap. */
 #define MAX_RUNS_OF_A_BLOCK 4
 
-/* Part of a run stays in place if reading it outweighs seeking to it. */
+/* An unchanged part of a run stays in place if it is long enough to repay a seek. */
 #define MIN_KEPT_COPIES 128U
 
 /* A copy of the old directory that @planned could be, or NULL. */
-static struct alis_copy *find_old(struct alis *alis,
+static struct alis_copy *find_old(struct alis_planner *planner,
 				  const struct alis_copy *planned)
 {
-	struct alis_overlap overlap = alis_overlap(&alis->directory,
+	struct alis_overlap overlap = alis_overlap(&planner->area->directory,
 						   planned->home,
 						   planned->home + 1);
 	struct alis_copy *old;
@@ -27,10 +27,11 @@ static struct alis_copy *find_old(struct alis *alis,
 }
 
 /* How many of @count planned copies already lie in that order from @old on. */
-static u32 common_length(struct alis *alis, const struct alis_copy *planned,
-			 u32 count, const struct alis_copy *old)
+static u32 common_length(struct alis_planner *planner,
+			 const struct alis_copy *planned, u32 count,
+			 const struct alis_copy *old)
 {
-	const struct alis_directory *directory = &alis->directory;
+	const struct alis_directory *directory = &planner->area->directory;
 	u32 left = directory->copies + directory->nr_copies - old;
 	u32 i;
 
@@ -42,49 +43,55 @@ static u32 common_length(struct alis *alis, const struct alis_copy *planned,
 	return i;
 }
 
-static void keep_unchanged(struct alis *alis, struct alis_copy *run, u32 count)
+static void keep_unchanged(struct alis_planner *planner, struct alis_copy *run,
+			   u32 count)
 {
 	u32 length, i, j;
 
 	for (i = 0; i < count; i += length ?: 1) {
-		struct alis_copy *old = find_old(alis, &run[i]);
+		struct alis_copy *old = find_old(planner, &run[i]);
 
-		length = old ? common_length(alis, &run[i], count - i, old) : 0;
+		length = old ? common_length(planner, &run[i], count - i, old) :
+			       0;
 		if (length >= min(count, MIN_KEPT_COPIES))
 			for (j = 0; j < length; j++)
 				alis_plan_keep(&run[i + j], &old[j]);
-		cond_resched();
+		alis_yield(planner->area->yield);
 	}
 }
 
-static bool worth_copying(struct alis *alis, sl_blocknr_t first, u32 nr_blocks)
+static bool worth_copying(struct alis_planner *planner, sl_blocknr_t first,
+			  u32 nr_blocks)
 {
 	u32 i;
 
 	for (i = 0; i < nr_blocks; i++) {
-		const struct alis_unit *unit = alis_heat_find(&alis->heat,
-							      first + i);
+		const struct alis_unit *unit =
+			alis_heat_find(&planner->learner->heat, first + i);
 
 		if (!unit || (unit->planned < MAX_RUNS_OF_A_BLOCK &&
-			      !alis_shuns(alis, unit)))
+			      !alis_write_mostly(planner->learner, unit)))
 			return true;
 	}
 	return false;
 }
 
-static void count_planned(struct alis *alis, sl_blocknr_t first, u32 nr_blocks)
+static void count_planned(struct alis_planner *planner, sl_blocknr_t first,
+			  u32 nr_blocks)
 {
 	u32 i;
 
 	for (i = 0; i < nr_blocks; i++) {
-		struct alis_unit *unit = alis_heat_find(&alis->heat, first + i);
+		struct alis_unit *unit = alis_heat_find(&planner->learner->heat,
+							first + i);
 
 		if (unit && unit->planned < MAX_RUNS_OF_A_BLOCK)
 			unit->planned++;
 	}
 }
 
-static bool add_vertex(struct alis *alis, const struct alis_vertex *vertex)
+static bool add_vertex(struct alis_planner *planner,
+		       const struct alis_vertex *vertex)
 {
 	u32 done;
 
@@ -93,58 +100,60 @@ static bool add_vertex(struct alis *alis, const struct alis_vertex *vertex)
 				      ALIS_COPY_BLOCKS);
 		sl_blocknr_t first = vertex->first + done;
 
-		if (!worth_copying(alis, first, nr_blocks))
+		if (!worth_copying(planner, first, nr_blocks))
 			continue;
-		if (!alis_plan_add(&alis->planner, first, nr_blocks, ALIS_RUN))
+		if (!alis_plan_add(planner, first, nr_blocks, ALIS_RUN))
 			return false;
-		count_planned(alis, first, nr_blocks);
+		count_planned(planner, first, nr_blocks);
 	}
 	return true;
 }
 
 /* Returns false once the area is full. */
-static bool add_run(struct alis *alis, const struct alis_discovery *discovery)
+static bool add_run(struct alis_planner *planner,
+		    const struct alis_discovery *discovery)
 {
-	struct alis_directory *next = &alis->planner.next;
+	struct alis_directory *next = &planner->next;
 	u32 first = next->nr_copies;
 	bool room = true;
 	u32 i;
 
 	for (i = 0; room && i < discovery->length; i++) {
-		room = add_vertex(alis, alis_run_vertex(discovery, i));
-		cond_resched();
+		room = add_vertex(planner, alis_run_vertex(discovery, i));
+		alis_yield(planner->area->yield);
 	}
-	keep_unchanged(alis, &next->copies[first], next->nr_copies - first);
-	alis->planner.next_group++;
+	keep_unchanged(planner, &next->copies[first], next->nr_copies - first);
+	planner->next_group++;
 	return room;
 }
 
-static void exclude_rare(struct alis *alis)
+static void exclude_rare(struct alis_planner *planner)
 {
 	u32 i;
 
-	for (i = 0; i < alis->graph.nr_vertices; i++) {
-		struct alis_vertex *vertex = &alis->graph.vertices[i];
+	for (i = 0; i < planner->learner->graph.nr_vertices; i++) {
+		struct alis_vertex *vertex =
+			&planner->learner->graph.vertices[i];
 		struct alis_copy first = {
 			.home = vertex->first,
 			.nr_blocks = min_t(u32, vertex->nr_blocks,
 					   ALIS_COPY_BLOCKS),
 		};
 
-		vertex->marked = vertex->seen < alis->planner.min_seen &&
-				 !find_old(alis, &first);
-		cond_resched();
+		vertex->marked = vertex->seen < planner->min_seen &&
+				 !find_old(planner, &first);
+		alis_yield(planner->area->yield);
 	}
 }
 
-void alis_plan_runs(struct alis *alis)
+void alis_plan_runs(struct alis_planner *planner)
 {
 	struct alis_discovery discovery;
 
-	alis_discovery_begin(&discovery, &alis->graph, alis->settings.tau,
-			     alis->settings.theta);
-	exclude_rare(alis);
-	while (alis_next_run(&discovery) && add_run(alis, &discovery))
+	alis_discovery_begin(&discovery, &planner->learner->graph,
+			     planner->learner->tau, planner->theta);
+	exclude_rare(planner);
+	while (alis_next_run(&discovery) && add_run(planner, &discovery))
 		;
 	alis_discovery_end(&discovery);
 }

@@ -39,7 +39,7 @@ void alis_discovery_begin(struct alis_discovery *discovery,
 		graph->vertices[edge->from].out = i;
 		edge->chain_in = graph->vertices[edge->to].in;
 		graph->vertices[edge->to].in = i;
-		cond_resched();
+		alis_yield(discovery->graph->yield);
 	}
 }
 
@@ -82,11 +82,11 @@ static void visit_neighbours(struct alis_discovery *discovery, enum end end,
 			     struct neighbour *best)
 {
 	const struct alis_graph *graph = discovery->graph;
-	u32 reach = min(discovery->tau, discovery->length);
-	u32 first = end == HEAD ? 0 : discovery->length - reach;
+	u32 span = min(discovery->tau, discovery->length);
+	u32 first = end == HEAD ? 0 : discovery->length - span;
 	u32 i;
 
-	for (i = first; i < first + reach; i++) {
+	for (i = first; i < first + span; i++) {
 		const struct alis_vertex *own = alis_run_vertex(discovery, i);
 		u32 next = end == HEAD ? own->in : own->out;
 
@@ -125,8 +125,8 @@ static struct neighbour best_neighbour(struct alis_discovery *discovery,
 /* Theta times what a sequence scores that is seen once in each interval. */
 static u64 threshold(const struct alis_discovery *discovery)
 {
-	u32 reach = min(discovery->tau, discovery->length);
-	u32 once = reach * (2 * discovery->tau - reach + 1) / 2;
+	u32 span = min(discovery->tau, discovery->length);
+	u32 once = span * (2 * discovery->tau - span + 1) / 2;
 
 	return max_t(u64, (u64)discovery->theta * once, 1);
 }
@@ -147,12 +147,12 @@ static void grow(struct alis_discovery *discovery)
 			return;
 		join(discovery, end, best[end].index);
 
-		/* In a long run the far end has not changed. */
+		/* Beyond tau vertices, the other end's best neighbour still holds. */
 		if (discovery->length <= discovery->tau ||
 		    best[other].index == best[end].index)
 			best[other] = best_neighbour(discovery, other);
 		best[end] = best_neighbour(discovery, end);
-		cond_resched();
+		alis_yield(discovery->graph->yield);
 	}
 }
 
@@ -164,7 +164,7 @@ u32 alis_next_run(struct alis_discovery *discovery)
 		const struct alis_edge *edge =
 			&graph->edges[discovery->next_edge++];
 
-		cond_resched();
+		alis_yield(discovery->graph->yield);
 		if (graph->vertices[edge->from].marked ||
 		    graph->vertices[edge->to].marked)
 			continue;

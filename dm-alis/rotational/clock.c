@@ -1,83 +1,84 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "clock.h"
 
-#define TURN_SHIFT 6
+#define PERIOD_SHIFT 6
 
-/* Coasting loses one part in this many: about 250 ppm. */
-#define WANDER 4096
+/* Uncorrected, the clock drifts by one part in this many: about 250 ppm. */
+#define DRIFT 4096
 
-/* After so many unseen turns, an error no longer tells their number. */
-#define COUNTABLE_TURNS 1024
+/* After more rotations than this, the error may hide a whole one. */
+#define COUNTABLE_ROTATIONS 1024
 
-void paged_clock_start(struct paged_clock *clock, u32 turn_ns, u64 now_ns)
+void rot_clock_start(struct rot_clock *clock, u32 period_ns, u64 now_ns)
 {
-	*clock = (struct paged_clock){
-		.turn = (u64)turn_ns << TURN_SHIFT,
+	*clock = (struct rot_clock){
+		.period = (u64)period_ns << PERIOD_SHIFT,
 		.at_ns = now_ns,
 	};
 }
 
-u32 paged_clock_turn_ns(const struct paged_clock *clock)
+u32 rot_clock_period_ns(const struct rot_clock *clock)
 {
-	return clock->turn >> TURN_SHIFT;
+	return clock->period >> PERIOD_SHIFT;
 }
 
-static u64 coasted_ns(const struct paged_clock *clock, u64 when_ns)
+static u64 uncorrected_ns(const struct rot_clock *clock, u64 when_ns)
 {
 	return when_ns > clock->at_ns ? when_ns - clock->at_ns : 0;
 }
 
-paged_angle_t paged_clock_angle(const struct paged_clock *clock, u64 when_ns)
+rot_angle_t rot_clock_angle(const struct rot_clock *clock, u64 when_ns)
 {
 	u64 part;
 
-	div64_u64_rem(coasted_ns(clock, when_ns) << TURN_SHIFT, clock->turn,
-		      &part);
-	return clock->angle + div64_u64(part * PAGED_TURN, clock->turn);
+	div64_u64_rem(uncorrected_ns(clock, when_ns) << PERIOD_SHIFT,
+		      clock->period, &part);
+	return clock->angle + div64_u64(part * ROT_FULL_ANGLE, clock->period);
 }
 
-u32 paged_clock_ns(const struct paged_clock *clock, paged_angle_t angle)
+u32 rot_clock_ns(const struct rot_clock *clock, rot_angle_t angle)
 {
-	return (u64)angle * paged_clock_turn_ns(clock) / PAGED_TURN;
+	return (u64)angle * rot_clock_period_ns(clock) / ROT_FULL_ANGLE;
 }
 
-u32 paged_clock_slack_ns(const struct paged_clock *clock, u64 now_ns)
+u32 rot_clock_slack_ns(const struct rot_clock *clock, u64 now_ns)
 {
-	return min_t(u64, coasted_ns(clock, now_ns) / WANDER,
-		     paged_clock_turn_ns(clock) / 4);
+	return min_t(u64, uncorrected_ns(clock, now_ns) / DRIFT,
+		     rot_clock_period_ns(clock) / 4);
 }
 
 /*
- * The longer the clock has coasted, the more of @error is its own and the
- * less is the noise of one completion, so both gains grow with @turns.
+ * The longer since the last correction, the more of @error is drift and the less
+ * is one completion's noise, so both of the loop's gains grow with @rotations.
  */
-static void correct(struct paged_clock *clock, s32 error, u32 turns)
+static void correct(struct rot_clock *clock, s32 error, u32 rotations)
 {
-	s64 excess = (s64)clock->turn * error / (s64)PAGED_TURN;
+	s64 excess = (s64)clock->period * error / (s64)ROT_FULL_ANGLE;
 
-	clock->angle += div_s64((s64)error * (turns + 2), turns + 8);
-	clock->turn -= div_s64(excess * turns, (turns + 16) * (turns + 16));
+	clock->angle += div_s64((s64)error * (rotations + 2), rotations + 8);
+	clock->period -= div_s64(excess * rotations,
+				 (rotations + 16) * (rotations + 16));
 }
 
-void paged_clock_observe(struct paged_clock *clock, paged_angle_t angle,
-			 u64 now_ns)
+void rot_clock_observe(struct rot_clock *clock, rot_angle_t angle, u64 now_ns)
 {
-	paged_angle_t expected = paged_clock_angle(clock, now_ns);
-	u64 turns = 1 + div_u64(coasted_ns(clock, now_ns),
-				paged_clock_turn_ns(clock));
-	bool plausible = paged_angle_apart(angle, expected) <
-			 PAGED_TURN / 16 + turns * (PAGED_TURN / 1024);
+	rot_angle_t expected = rot_clock_angle(clock, now_ns);
+	u64 rotations = 1 + div_u64(uncorrected_ns(clock, now_ns),
+				    rot_clock_period_ns(clock));
+	bool plausible = rot_angle_distance(angle, expected) <
+			 ROT_FULL_ANGLE / 16 +
+				 rotations * (ROT_FULL_ANGLE / 1024);
 
 	/* One late interrupt is ignored; two in a row mean a lost phase. */
-	if (!plausible && !clock->doubted) {
-		clock->doubted = true;
+	if (!plausible && !clock->outlier) {
+		clock->outlier = true;
 		return;
 	}
-	clock->doubted = false;
+	clock->outlier = false;
 	clock->at_ns = now_ns;
-	if (plausible && turns <= COUNTABLE_TURNS) {
+	if (plausible && rotations <= COUNTABLE_ROTATIONS) {
 		clock->angle = expected;
-		correct(clock, angle - expected, turns);
+		correct(clock, angle - expected, rotations);
 	} else {
 		clock->angle = angle;
 	}

@@ -1,240 +1,184 @@
 // SPDX-License-Identifier: GPL-2.0
 /* From the table's tunables to a surveyed region with an open log, and back. */
-#include "../alis.h"
+#include "rotational.h"
 
 /* With fewer, the log would be full most of the time. */
 #define MIN_LOG_TRACKS 3U
 
-static bool wants_replicas(const struct alis *alis)
+static u32 eager_blocks(const struct rot *rot)
 {
-	return alis->settings.paged.replicas > 1;
-}
-
-static u32 eager_blocks(const struct alis *alis)
-{
-	return alis->settings.paged.eager_mb * SL_BLOCKS_PER_MB;
-}
-
-bool paged_wanted(const struct alis *alis)
-{
-	return wants_replicas(alis) || eager_blocks(alis);
-}
-
-const struct alis_region *paged_region(const struct alis *alis)
-{
-	return &alis->super.geometry.regions[ALIS_PAGED];
+	return rot->area->eager_mb * SL_BLOCKS_PER_MB;
 }
 
 /* The log ends with a whole track, and begins after part of one. */
-static u32 log_slots(const struct alis *alis)
+u32 rot_log_slots(const struct rot *rot)
 {
-	if (!eager_blocks(alis))
+	if (!eager_blocks(rot))
 		return 0;
-	return max(eager_blocks(alis),
-		   MIN_LOG_TRACKS * PAGED_MAX_TRACK_BLOCKS) +
-	       PAGED_MAX_TRACK_BLOCKS;
+	return max(eager_blocks(rot), MIN_LOG_TRACKS * ROT_MAX_TRACK_BLOCKS) +
+	       ROT_MAX_TRACK_BLOCKS;
 }
 
-static int probe_write(struct paged_survey *survey, u32 block, u64 *done_ns)
+const char *rot_validate(const struct rot *rot,
+			 const struct alis_geometry *geometry)
 {
-	struct alis *alis = container_of(survey, struct alis, paged.survey);
-	struct paged *paged = &alis->paged;
-	int error;
+	u32 needed = ALIS_LOG_CHECKPOINTS + eager_blocks(rot) +
+		     (rot->replicas > 1 ? ROT_MAX_TRACK_BLOCKS : 0);
 
-	/* Without FUA, so that a write cache gives itself away. */
-	paged->probe = (struct sl_transfer){
-		.op = SL_WRITE,
-		.place = paged_place(&paged->head, block),
-		.sectors = SL_BLOCK_SECTORS,
-		.data = paged->zeroes,
-		.urgent = true,
-	};
-	error = sl_transfer_wait(&alis->policy, &paged->probe, 1);
-	*done_ns = paged->probed_ns;
-	return error;
-}
-
-const struct paged_track *paged_get_track(struct alis *alis, u32 index)
-{
-	struct paged_head *head = &alis->paged.head;
-	struct paged_survey *survey = &alis->paged.survey;
-	unsigned long flags;
-	bool found;
-
-	if (index < head->nr_tracks)
-		return &head->tracks[index];
-	found = paged_survey_next(survey, &head->tracks[index]);
-
-	flags = sl_lock(&alis->policy);
-	if (found) {
-		head->clock = survey->clock;
-		head->nr_tracks++;
-	} else if (survey->obstacle) {
-		paged_bar(alis, survey->obstacle);
-	}
-	sl_unlock(&alis->policy, flags);
-	return found ? &head->tracks[index] : NULL;
-}
-
-static enum paged_obstacle begin_survey(struct alis *alis)
-{
-	const struct sl_setup *setup = alis->policy.setup;
-	struct paged_survey *survey = &alis->paged.survey;
-
-	if (alis->lost)
-		return PAGED_IO_ERROR;
-	if (setup->read_only)
-		return PAGED_READ_ONLY;
-	if (setup->members > 1)
-		return PAGED_RAID;
-	if (paged_survey_begin(survey))
-		return PAGED_NONE;
-	if (survey->obstacle == PAGED_NO_ROTATION && setup->write_cache)
-		return PAGED_WRITE_CACHE;
-	return survey->obstacle;
-}
-
-static enum paged_obstacle open_log(struct alis *alis)
-{
-	const struct paged_track *track;
-	u32 nr_tracks = 0, end = 0;
-
-	while (end < eager_blocks(alis) || nr_tracks < MIN_LOG_TRACKS) {
-		track = paged_get_track(alis, nr_tracks);
-		if (!track)
-			break;
-		end = track->first + track->nr_blocks;
-		if (end > log_slots(alis))
-			break;
-		nr_tracks++;
-	}
-	if (alis->paged.survey.obstacle)
-		return alis->paged.survey.obstacle;
-	if (nr_tracks < MIN_LOG_TRACKS)
-		return PAGED_NO_TRACKS;
-	alis->paged.log_tracks = nr_tracks;
-	return paged_log_open(alis, nr_tracks) ? PAGED_IO_ERROR : PAGED_NONE;
-}
-
-static void start(struct alis *alis)
-{
-	struct paged *paged = &alis->paged;
-	enum paged_obstacle obstacle = begin_survey(alis);
-	unsigned long flags;
-
-	if (!obstacle && eager_blocks(alis))
-		obstacle = open_log(alis);
-
-	flags = sl_lock(&alis->policy);
-	paged->head.clock = paged->survey.clock;
-	paged_governor_start(&paged->governor,
-			     paged_clock_turn_ns(&paged->head.clock));
-	paged->aiming = !obstacle;
-	paged_bar(alis, obstacle);
-	sl_unlock(&alis->policy, flags);
-}
-
-/* Tracks are surveyed only when needed, but memory is set aside for all. */
-static u32 stretch_blocks(const struct alis *alis)
-{
-	u32 blocks = log_slots(alis);
-
-	if (wants_replicas(alis))
-		blocks += 2 * PAGED_MAX_REPLICAS *
-			  alis->settings.paged.replicas;
-	return min(blocks, paged_region(alis)->nr_slots - PAGED_CHECKPOINTS);
-}
-
-const char *paged_objection(const struct alis *alis,
-			    const struct alis_geometry *geometry)
-{
-	u32 needed = PAGED_CHECKPOINTS + eager_blocks(alis) +
-		     (wants_replicas(alis) ? PAGED_MAX_TRACK_BLOCKS : 0);
-
-	if (!paged_wanted(alis))
+	if (!rot_wanted(rot))
 		return NULL;
-	if (alis_runheat(alis))
+	if (alis_runheat(rot->area))
 		return "Replicas and eager writes exclude alis_writes:runheat";
-	if (eager_blocks(alis) && !(geometry->flags & ALIS_HIDDEN_ORIGIN))
+	if (eager_blocks(rot) && !(geometry->flags & ALIS_HIDDEN_ORIGIN))
 		return "Eager writes need a disk made by 'seekless format'";
 	if (geometry->regions[ALIS_PAGED].nr_slots < needed)
 		return "Area is too small for alis_replicas and alis_eager_mb";
 	return NULL;
 }
 
-static int allocate(struct alis *alis)
+static int probe_write(struct rot_survey *survey, u32 block, u64 *done_ns)
 {
-	struct paged *paged = &alis->paged;
-	u32 blocks = stretch_blocks(alis);
-	struct paged_replicas *replicas;
+	struct rot *rot = container_of(survey, struct rot, survey);
+	int error;
+
+	/* Without FUA, so that a write cache shows in the timing. */
+	rot->probe = (struct sl_transfer){
+		.op = SL_WRITE,
+		.place = rot_place(&rot->head, block),
+		.sectors = SL_BLOCK_SECTORS,
+		.data = memset(rot->area->batch.buffer, 0, SL_BLOCK_BYTES),
+		.urgent = true,
+	};
+	error = sl_transfer_wait(rot->area->policy, &rot->probe, 1);
+	*done_ns = rot->probed_ns;
+	return error;
+}
+
+const struct rot_track *rot_get_track(struct rot *rot, u32 index)
+{
+	struct rot_head *head = &rot->head;
+	unsigned long flags;
+	bool found;
+
+	if (index < head->nr_tracks)
+		return &head->tracks[index];
+	found = rot_survey_next(&rot->survey, &head->tracks[index]);
+
+	flags = sl_lock(rot->area->policy);
+	if (found) {
+		head->clock = rot->survey.clock;
+		head->nr_tracks++;
+	} else if (rot->survey.reason) {
+		rot_disable(rot, rot->survey.reason);
+	}
+	sl_unlock(rot->area->policy, flags);
+	return found ? &head->tracks[index] : NULL;
+}
+
+static enum rot_reason begin_survey(struct rot *rot)
+{
+	const struct sl_setup *setup = rot->area->policy->setup;
+
+	if (rot->area->lost)
+		return ROT_IO_ERROR;
+	if (setup->read_only)
+		return ROT_READ_ONLY;
+	if (setup->members > 1)
+		return ROT_RAID;
+	if (rot_survey_begin(&rot->survey))
+		return ROT_ENABLED;
+	if (rot->survey.reason == ROT_NO_ROTATION && setup->write_cache)
+		return ROT_WRITE_CACHE;
+	return rot->survey.reason;
+}
+
+static enum rot_reason open_log(struct rot *rot)
+{
+	const struct rot_track *track;
+	u32 nr_tracks = 0, end = 0;
+
+	while (end < eager_blocks(rot) || nr_tracks < MIN_LOG_TRACKS) {
+		track = rot_get_track(rot, nr_tracks);
+		if (!track)
+			break;
+		end = track->first + track->nr_blocks;
+		if (end > rot_log_slots(rot))
+			break;
+		nr_tracks++;
+	}
+	if (rot->survey.reason)
+		return rot->survey.reason;
+	if (nr_tracks < MIN_LOG_TRACKS)
+		return ROT_NO_TRACKS;
+	return rot_eager_open(rot, nr_tracks) ? ROT_IO_ERROR : ROT_ENABLED;
+}
+
+/* Tracks are surveyed only when needed, but memory is set aside for all. */
+static int allocate(struct rot *rot)
+{
+	const struct alis_region *region = alis_region(rot->area, ALIS_PAGED);
+	struct alis_directory *replicas = &rot->area->replicas;
+	u32 blocks = rot_log_slots(rot);
+	int error;
+
+	if (rot->replicas > 1)
+		blocks += 2 * ROT_MAX_REPLICAS * rot->replicas;
+	blocks = min(blocks, region->nr_slots - ALIS_LOG_CHECKPOINTS);
+	rot->survey.write = probe_write;
+	rot->survey.nr_blocks = blocks;
+	rot->head.first_slot = region->first + ALIS_LOG_CHECKPOINTS;
+	rot->head.origin_sectors = rot->area->policy->setup->sectors;
+	rot->head.tracks = kvcalloc(blocks / ROT_MIN_TRACK_BLOCKS + 1,
+				    sizeof(*rot->head.tracks), GFP_KERNEL);
+	if (!rot->head.tracks)
+		return -ENOMEM;
+	if (rot->replicas < 2)
+		return 0;
+	error = alis_directory_init(replicas, min(blocks / rot->replicas,
+						  ROT_MAX_REPLICAS));
+	replicas->nr_arcs = rot->replicas;
+	return error;
+}
+
+int rot_resume(struct rot *rot)
+{
+	enum rot_reason reason;
 	unsigned long flags;
 
-	paged->survey = (struct paged_survey){ .write = probe_write,
-					       .nr_blocks = blocks };
-	paged->zeroes = vzalloc(SL_BLOCK_BYTES);
-	paged->head.tracks = kvcalloc(blocks / PAGED_MIN_TRACK_BLOCKS + 1,
-				      sizeof(*paged->head.tracks), GFP_KERNEL);
-	if (!paged->zeroes || !paged->head.tracks)
-		return -ENOMEM;
-	if (!wants_replicas(alis))
+	if (!rot_wanted(rot))
 		return 0;
-
-	replicas = paged_replicas_create(min(
-		blocks / alis->settings.paged.replicas, PAGED_MAX_REPLICAS));
-	flags = sl_lock(&alis->policy);
-	paged->replicas = replicas;
-	sl_unlock(&alis->policy, flags);
-	return replicas ? 0 : -ENOMEM;
-}
-
-/* Another table may use the area before the next resume, so nothing is kept. */
-static void release(struct alis *alis)
-{
-	struct paged *paged = &alis->paged;
-	unsigned long flags = sl_lock(&alis->policy);
-	struct paged_replicas *replicas = paged->replicas;
-	struct paged_track *tracks = paged->head.tracks;
-	struct paged_log *log = paged->log;
-	void *zeroes = paged->zeroes;
-
-	memset(paged, 0, sizeof(*paged));
-	sl_unlock(&alis->policy, flags);
-	paged_replicas_destroy(replicas);
-	paged_log_destroy(log);
-	kvfree(tracks);
-	vfree(zeroes);
-}
-
-/* A log is recovered whether or not this table asks for one. */
-int paged_resume(struct alis *alis)
-{
-	struct paged *paged = &alis->paged;
-	int error = 0;
-
 	/* The area may have been replaced since the table was accepted. */
-	if (paged_objection(alis, &alis->super.geometry))
+	if (rot_validate(rot, &rot->area->super.geometry))
 		return -EINVAL;
-	paged->head.base =
-		sl_block_sector(paged_region(alis)->first + PAGED_CHECKPOINTS);
-	paged->head.origin_sectors = alis->policy.setup->sectors;
-	if (paged_may_have_log(&alis->super.geometry))
-		error = paged_log_recover(alis, log_slots(alis));
-	if (!error && paged_wanted(alis))
-		error = allocate(alis);
-	if (error) {
-		release(alis);
-		return error;
-	}
-	if (paged_wanted(alis))
-		start(alis);
-	if (paged->log && (paged->log->nr_tracks || paged->log->map.nr_mapped))
-		alis->policy.owns_data = true;
+	if (allocate(rot))
+		return -ENOMEM;
+	reason = begin_survey(rot);
+	if (!reason && eager_blocks(rot))
+		reason = open_log(rot);
+
+	flags = sl_lock(rot->area->policy);
+	rot->head.clock = rot->survey.clock;
+	rot_head_reset(&rot->head);
+	rot_governor_start(&rot->governor,
+			   rot_clock_period_ns(&rot->head.clock));
+	rot->predicting = !reason;
+	rot_disable(rot, reason);
+	sl_unlock(rot->area->policy, flags);
 	return 0;
 }
 
-void paged_suspend(struct alis *alis)
+/* Another table may use the area before the next resume, so nothing is kept. */
+void rot_suspend(struct rot *rot)
 {
-	if (alis->paged.log)
-		paged_log_close(alis);
-	release(alis);
+	struct alis_area *area = rot->area;
+	unsigned long flags = sl_lock(area->policy);
+	struct alis_directory replicas = area->replicas;
+	struct rot_track *tracks = rot->head.tracks;
+
+	memset(&area->replicas, 0, sizeof(area->replicas));
+	memset((void *)rot + offsetof(struct rot, head), 0,
+	       sizeof(*rot) - offsetof(struct rot, head));
+	sl_unlock(area->policy, flags);
+	alis_directory_destroy(&replicas);
+	kvfree(tracks);
 }

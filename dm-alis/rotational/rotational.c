@@ -1,128 +1,63 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What the rest of dm-alis calls while requests flow, and the status. */
-#include "../alis.h"
+/* Feeding the head model and the governor, and the status. */
+#include "rotational.h"
 
 /* So many writes waiting for the log are a queue that the drive could sort. */
 #define DEEP_QUEUE 8
 
-void paged_add_transfer(struct sl_transfer *transfers, u32 *count,
-			const struct sl_transfer *transfer)
+static void report(struct rot *rot)
 {
-	struct sl_transfer *last = *count ? &transfers[*count - 1] : NULL;
+	enum rot_reason reason = rot_disable_reason(&rot->governor);
 
-	if (last &&
-	    last->place.sector + last->sectors == transfer->place.sector &&
-	    last->data + (last->sectors << SL_SECTOR_SHIFT) == transfer->data &&
-	    last->sectors + transfer->sectors <= SL_TRANSFER_MAX_SECTORS)
-		last->sectors += transfer->sectors;
-	else
-		transfers[(*count)++] = *transfer;
-}
-
-static void report_obstacle(struct alis *alis)
-{
-	enum paged_obstacle obstacle = paged_obstacle(&alis->paged.governor);
-
-	if (!obstacle || alis->paged.reported & BIT(obstacle))
+	if (!reason || rot->reported & BIT(reason))
 		return;
-	alis->paged.reported |= BIT(obstacle);
-	sl_log(&alis->policy, SL_LOG_WARNING,
+	rot->reported |= BIT(reason);
+	sl_log(rot->area->policy, SL_LOG_WARNING,
 	       "replicas and eager writes are off: %s",
-	       paged_obstacle_text(obstacle));
+	       rot_reason_text(reason));
+	/* A back-off follows the load, and is no fault. */
+	if (rot->governor.disabled)
+		sl_raise_event(rot->area->policy);
 }
 
-void paged_bar(struct alis *alis, enum paged_obstacle obstacle)
+void rot_disable(struct rot *rot, enum rot_reason reason)
 {
-	if (!paged_wanted(alis))
+	sl_assert_locked(rot->area->policy);
+	if (!rot_wanted(rot))
 		return;
-	WRITE_ONCE(alis->paged.governor.barred, obstacle);
-	report_obstacle(alis);
+	WRITE_ONCE(rot->governor.disabled, reason);
+	report(rot);
 }
 
-int paged_bring_home(struct alis *alis)
+void rot_work(struct rot *rot)
 {
-	return alis->paged.log ? paged_cleaner_drain(alis) : 0;
+	unsigned long flags;
+
+	if (READ_ONCE(rot->area->lost)) {
+		flags = sl_lock(rot->area->policy);
+		rot_disable(rot, ROT_IO_ERROR);
+		sl_unlock(rot->area->policy, flags);
+	}
+	if (rot->eager.nr_tracks)
+		rot_eager_work(rot);
 }
 
-void paged_work(struct alis *alis)
+void rot_count_request(struct rot *rot)
 {
-	if (alis->paged.log)
-		paged_cleaner_work(alis);
-}
-
-bool paged_replicates(const struct alis *alis)
-{
-	return alis->paged.replicas && !READ_ONCE(alis->paged.governor.barred);
-}
-
-bool paged_replicate(struct alis *alis, bool first)
-{
-	if (!paged_replicates(alis))
-		return false;
-	if (first)
-		paged_replicas_choose(alis);
-	return paged_replicas_step(alis);
-}
-
-bool paged_holds(const struct alis *alis, sl_blocknr_t first, sl_blocknr_t end)
-{
-	return alis->paged.log &&
-	       paged_map_find(&alis->paged.log->map, first, end);
-}
-
-bool paged_alone(const struct alis *alis)
-{
-	const struct paged_log *log = alis->paged.log;
-	/* A record counts only once the core has released it. */
-	bool own = log && paged_log_busy(log) && log->transfer.io.issued_ns;
-
-	return alis->policy.disk->in_flight == own;
-}
-
-static void count_request(struct alis *alis)
-{
-	const struct paged_log *log = alis->paged.log;
-
-	if (!alis->paged.aiming || (log && log->cleaning))
+	sl_assert_locked(rot->area->policy);
+	if (!rot->predicting || rot->eager.cleaning)
 		return;
-	paged_governor_request(&alis->paged.governor, alis->paged.backlogged);
-	report_obstacle(alis);
+	rot_governor_request(&rot->governor, rot->backlogged);
+	report(rot);
 }
 
-bool paged_route_read(struct alis *alis, struct sl_route *route, u64 now_ns)
+static bool served_small_request(const struct alis_log *log,
+				 const struct sl_io *io)
 {
-	const struct paged *paged = &alis->paged;
-
-	/* A small fetch is mostly a reader's miss; a large one is a prefetch. */
-	if (route->request || route->sectors <= PAGED_SMALL_SECTORS)
-		count_request(alis);
-	return (paged->log && paged_log_read(alis, route)) ||
-	       (paged->replicas && paged_replicas_read(alis, route, now_ns));
-}
-
-enum sl_routing paged_route_write(struct alis *alis, struct sl_route *route,
-				  u64 now_ns)
-{
-	count_request(alis);
-	if (!alis->paged.log)
-		return SL_ROUTE_GO;
-	return paged_log_write(alis, route->request, now_ns);
-}
-
-void paged_invalidate(struct alis *alis, const struct sl_request *request)
-{
-	if (alis->paged.replicas)
-		paged_replicas_invalidate(alis->paged.replicas,
-					  paged_first(request),
-					  paged_end(request));
-}
-
-static bool served_request(const struct paged *paged, const struct sl_io *io)
-{
-	if (paged->log && io == &paged->log->transfer.io)
+	if (log && io == &log->transfer.io)
 		return true;
 	return io->kind != SL_IO_TRANSFER && io->class == SL_IO_DEMAND &&
-	       io->sectors <= PAGED_SMALL_SECTORS &&
+	       io->sectors <= ROT_SMALL_SECTORS &&
 	       (io->op == SL_READ || io->op == SL_WRITE);
 }
 
@@ -130,62 +65,63 @@ static bool served_request(const struct paged *paged, const struct sl_io *io)
  * A journal sends a few writes at once and waits for them all, so its next ones
  * find the disk idle.  A queue is deep only if it never runs empty.
  */
-static bool is_backlogged(const struct alis *alis)
+static bool is_backlogged(const struct alis_area *area)
 {
-	const struct paged_log *log = alis->paged.log;
+	const struct alis_log *log = area->log;
 
-	return alis->policy.disk->in_flight ||
-	       (log && log->filling->nr_blocks && log->held >= DEEP_QUEUE);
+	return area->policy->disk->in_flight ||
+	       (log && log->filling->nr_requests &&
+		log->filling->nr_requests + log->writing->nr_requests >=
+			DEEP_QUEUE);
 }
 
-void paged_completed(struct alis *alis, const struct sl_io *io, int error,
-		     u64 now_ns)
+void rot_completed(struct rot *rot, const struct sl_io *io, int error,
+		   u64 now_ns)
 {
-	struct paged *paged = &alis->paged;
-	u32 turn_ns = paged_clock_turn_ns(&paged->head.clock);
-	bool alone = io->issued_ns >= paged->completed_ns &&
-		     !alis->policy.disk->in_flight;
+	const struct alis_area *area = rot->area;
+	bool alone = io->issued_ns >= rot->completed_ns &&
+		     !area->policy->disk->in_flight;
 
-	if (io == &paged->probe.io)
-		paged->probed_ns = now_ns;
-	if (!paged->aiming)
+	sl_assert_locked(area->policy);
+	if (io == &rot->probe.io)
+		rot->probed_ns = now_ns;
+	if (!rot->predicting)
 		return;
-	paged->completed_ns = now_ns;
-	paged->backlogged = is_backlogged(alis);
-	paged_head_completed(&paged->head, io, error, now_ns);
-	if (paged_head_lost(&paged->head)) {
-		paged_head_forget(&paged->head);
-		paged_governor_rest(&paged->governor, PAGED_UNPREDICTABLE);
+	rot->completed_ns = now_ns;
+	rot->backlogged = is_backlogged(area);
+	rot_head_completed(&rot->head, io, error, now_ns);
+	if (rot_head_unpredictable(&rot->head)) {
+		rot_head_reset(&rot->head);
+		rot_governor_back_off(&rot->governor, ROT_UNPREDICTABLE);
 	}
-	if (alone && !error && served_request(paged, io))
-		paged_governor_served(
-			&paged->governor,
-			io->place.device == SL_AREA &&
-				io->place.sector >= paged->head.base,
-			min_t(u64, now_ns - io->issued_ns, NSEC_PER_SEC),
-			turn_ns);
+	if (alone && !error && served_small_request(area->log, io))
+		rot_governor_served(&rot->governor,
+				    io->place.device == SL_AREA &&
+					    sl_block_at(io->place.sector) >=
+						    rot->head.first_slot,
+				    min_t(u64, now_ns - io->issued_ns,
+					  NSEC_PER_SEC),
+				    rot_clock_period_ns(&rot->head.clock));
 }
 
-void paged_status(struct alis *alis, struct sl_text *text)
+void rot_status(struct rot *rot, struct sl_text *text)
 {
-	const struct paged *paged = &alis->paged;
-	const struct paged_replicas *replicas = paged->replicas;
-	enum paged_obstacle obstacle = paged_obstacle(&paged->governor);
-	const struct paged_log *log = paged->log;
+	enum rot_reason reason = rot->area->lost ?
+					 ROT_IO_ERROR :
+					 rot_disable_reason(&rot->governor);
+	const struct alis_log *log = rot->area->log;
 
-	if (!paged_wanted(alis))
+	if (!rot_wanted(rot))
 		return;
 	sl_text_add(text, " alis_paged=%s alis_paged_obstacle=%s",
-		    paged->aiming && !obstacle ? "on" : "off",
-		    paged_obstacle_word(obstacle));
+		    rot->predicting && !reason ? "on" : "off",
+		    rot_reason_word(reason));
 	sl_text_add(text, " alis_rotation_ns=%u alis_tracks=%u",
-		    paged_clock_turn_ns(&paged->head.clock),
-		    paged->head.nr_tracks);
+		    rot_clock_period_ns(&rot->head.clock), rot->head.nr_tracks);
 	sl_text_add(text, " alis_aimed=%llu alis_aim_misses=%llu",
-		    paged->head.shots, paged->head.misses);
+		    rot->head.predictions, rot->head.misses);
 	sl_text_add(text, " alis_replica_blocks=%u alis_replica_reads=%llu",
-		    replicas ? replicas->nr_valid : 0,
-		    replicas ? replicas->reads : 0);
+		    rot->area->replicas.valid_blocks, rot->replica_reads);
 	sl_text_add(text, " alis_eager_records=%llu alis_eager_blocks=%u",
 		    log ? log->writes : 0, log ? log->map.nr_mapped : 0);
 	sl_text_add(text, " alis_eager_cleaned=%llu alis_eager_evictions=%llu",

@@ -2,114 +2,150 @@
 /*
  * Cuts rotational delay by predicting the head; see Documentation/paged.rst.
  *
- * paged.c and paged-resume.c have what the rest of dm-alis calls.  From there:
+ *   survey.c --tracks--> head.c <-- clock.c (angle), seek-time.c (lead)
+ *                          |  ^--- every completion
+ *                          v
+ *      replicas.c: which arc to read    eager.c: where to put a log record
+ *                          ^
+ *                     governor.c: on or off
  *
- *   geometry    paged-survey.c
- *   the head    paged-head.c -> paged-clock.c, paged-reach.c
- *   on or off   paged-governor.c
- *   replicas    paged-replicas.c, paged-replicator.c
- *   the log     paged-log.c, paged-cleaner.c, paged-recovery.c
- *               -> paged-map.c, paged-ondisk.c
+ * Both use the area's paged region, whose blocks count from its checkpoints:
  *
- * The region holds the checkpoints, then the tracks of the log, and then those
- * of the replicas.
+ *   | log checkpoints | tracks of the log | tracks of replicas | unused |
+ *
+ * A wrong prediction costs a rotation, never data: area/ owns both maps.
  */
-#ifndef ALIS_PAGED_H
-#define ALIS_PAGED_H
-
-#include <seekless/policy.h>
+#ifndef ALIS_ROTATIONAL_H
+#define ALIS_ROTATIONAL_H
 
 #include "../area/log.h"
+#include "../learn/heat.h"
 #include "governor.h"
-#include "head.h"
-#include "replicas.h"
 
 /* A longer request gains too little from a shorter wait. */
-#define PAGED_SMALL_SECTORS (8 * SL_BLOCK_SECTORS)
+#define ROT_SMALL_SECTORS (8 * SL_BLOCK_SECTORS)
 
-#define PAGED_TRANSFER_BLOCKS (SL_TRANSFER_MAX_SECTORS / SL_BLOCK_SECTORS)
+#define ROT_MAX_ARCS 8
+#define ROT_MAX_REPLICAS (1024 * SL_BLOCKS_PER_MB)
 
-struct paged_settings {
-	u32 replicas;
-	u32 eager_mb;
-	u32 eager_idle_ms;
-	u32 eager_salvage;
+/* Blocks are ranked by the logarithm of their heat; 0 is never replicated. */
+#define ROT_RANKS 33
+
+/**
+ * struct rot_eager - placing log records; under the lock
+ * @nr_tracks: the first so many of the head's are the log's
+ * @track: the one being filled
+ * @cleaning: write-back is using the disk
+ * @cleaned_ns: when it last did
+ * @retry_ns: after an error, the time of the next attempt
+ */
+struct rot_eager {
+	struct alis_log_placer placer;
+	u32 nr_tracks;
+	u32 track;
+	bool cleaning;
+	u64 cleaned_ns;
+	u64 retry_ns;
 };
 
 /**
- * struct paged - this part of one target
+ * struct rot_replicator - progress in writing replicas; the worker's own
+ * @quota: how many more blocks of each rank there is room for
+ * @index: the walk over the copied blocks has reached this copy, in home order
+ * @next_home: and this block
+ * @homes: those that it has chosen for the next track, and one more
+ * @track: the next one to fill
+ */
+struct rot_replicator {
+	u32 quota[ROT_RANKS];
+	u32 index;
+	sl_blocknr_t next_home;
+	sl_blocknr_t homes[ALIS_BATCH_BLOCKS + 1];
+	u32 nr_homes;
+	u32 track;
+};
+
+/**
+ * struct rot - replicas and eager writes on one target
+ * @replicas: a tunable, like @eager_idle_ms
  *
- * Under the engine's lock:
- * @log: NULL unless eager writes are asked for, or a log was found
- * @replicas: NULL unless they are asked for
- * @aiming: the survey has succeeded, so @head is being kept up to date
+ * Zeroed at each suspend, and under the lock:
+ * @predicting: the survey has succeeded, so @head is being kept up to date
  * @backlogged: the last command to end left others waiting
- * @reported: a bit for each obstacle that has been logged
+ * @reported: a bit for each reason that has been logged
  * @completed_ns: when the last command completed
  * @probed_ns: when @probe did
+ * @read_end: where the last read of the disk ended
  *
- * For the operations that sleep:
- * @log_tracks: how many of the head's tracks are the log's
- * @probe: the survey's write, of @zeroes
+ * The worker's own:
+ * @probe: the survey's write
  */
-struct paged {
-	struct paged_head head;
-	struct paged_governor governor;
-	struct paged_log *log;
-	struct paged_replicas *replicas;
-	bool aiming;
+struct rot {
+	u32 replicas;
+	u32 eager_idle_ms;
+	struct alis_area *area;
+	const struct alis_heat *heat;
+
+	struct rot_head head;
+	struct rot_governor governor;
+	struct rot_eager eager;
+	bool predicting;
 	bool backlogged;
 	u32 reported;
 	u64 completed_ns;
 	u64 probed_ns;
+	sector_t read_end;
+	u64 replica_reads;
 
-	struct paged_survey survey;
-	u32 log_tracks;
+	struct rot_survey survey;
+	struct rot_replicator replicator;
 	struct sl_transfer probe;
-	void *zeroes;
 };
 
-/* For the rest of dm-alis; each is called like the policy's operation. */
-int paged_resume(struct alis *alis);
-void paged_suspend(struct alis *alis);
-void paged_work(struct alis *alis);
-void paged_invalidate(struct alis *alis, const struct sl_request *request);
-void paged_completed(struct alis *alis, const struct sl_io *io, int error,
-		     u64 now_ns);
-void paged_status(struct alis *alis, struct sl_text *text);
+static inline bool rot_wanted(const struct rot *rot)
+{
+	return rot->replicas > 1 || rot->area->eager_mb;
+}
 
-/* Returns true if it has answered.  It may lower the sectors either way. */
-bool paged_route_read(struct alis *alis, struct sl_route *route, u64 now_ns);
+/* resume.c; all sleep */
 
-/* For a write or an erase; it goes home unless it is held. */
-enum sl_routing paged_route_write(struct alis *alis, struct sl_route *route,
-				  u64 now_ns);
+/* Why the table's tunables are refused on such an area, or NULL. */
+const char *rot_validate(const struct rot *rot,
+			 const struct alis_geometry *geometry);
+u32 rot_log_slots(const struct rot *rot);
+int rot_resume(struct rot *rot);
+void rot_suspend(struct rot *rot);
 
-/* What speaks against the table's tunables on such an area, or NULL. */
-const char *paged_objection(const struct alis *alis,
-			    const struct alis_geometry *geometry);
+/* Surveys the track if it is the next; NULL if there is none. */
+const struct rot_track *rot_get_track(struct rot *rot, u32 index);
 
-/* Empties the log.  Sleeps, and no write may be under way. */
-int paged_bring_home(struct alis *alis);
+/* rotational.c; all but the first need the lock */
 
-/* Whether the log has newer data than home.  Needs the lock. */
-bool paged_holds(const struct alis *alis, sl_blocknr_t first, sl_blocknr_t end);
+void rot_work(struct rot *rot);
 
-/* Whether a pass ends by calling paged_replicate() until that returns false. */
-bool paged_replicates(const struct alis *alis);
-bool paged_replicate(struct alis *alis, bool first);
+/* Switches both features off until the next resume. */
+void rot_disable(struct rot *rot, enum rot_reason reason);
+void rot_count_request(struct rot *rot);
+void rot_completed(struct rot *rot, const struct sl_io *io, int error,
+		   u64 now_ns);
+void rot_status(struct rot *rot, struct sl_text *text);
 
-/* For the other files of this part.  The first two need the lock. */
-bool paged_alone(const struct alis *alis);
-void paged_bar(struct alis *alis, enum paged_obstacle obstacle);
-bool paged_wanted(const struct alis *alis);
-const struct alis_region *paged_region(const struct alis *alis);
+/* eager.c */
 
-/* Surveys the track if it is the next; NULL if there is none.  Sleeps. */
-const struct paged_track *paged_get_track(struct alis *alis, u32 index);
+int rot_eager_open(struct rot *rot, u32 nr_tracks);
+void rot_eager_work(struct rot *rot);
 
-/* Adds @transfer to an array, or to the last in it if it continues that. */
-void paged_add_transfer(struct sl_transfer *transfers, u32 *count,
-			const struct sl_transfer *transfer);
+/* Whether logging would speed the write up.  Needs the lock. */
+bool rot_eager_wants(const struct rot *rot, const struct sl_request *request);
+
+/* replicas.c */
+
+/* Returns true if it has answered.  Needs the lock. */
+bool rot_replica_read(struct rot *rot, struct sl_route *route, u64 now_ns);
+
+/* Whether a pass ends with the next two: one call, then until false. */
+bool rot_replicates(const struct rot *rot);
+void rot_replicate_begin(struct rot *rot);
+bool rot_replicate_track(struct rot *rot);
 
 #endif

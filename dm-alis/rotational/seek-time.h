@@ -1,30 +1,30 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * How long the head needs to be ready after one kind of move, learned from
+ * How long the head needs to be ready after one class of seek, learned from
  * the commands themselves.  One that took a time S to reach its first sector
- * shows that the move takes at most S, and more than S less a turn.
+ * shows that the seek takes at most S, and more than S less a rotation.
  */
-#ifndef ALIS_PAGED_REACH_H
-#define ALIS_PAGED_REACH_H
+#ifndef ALIS_SEEK_TIME_H
+#define ALIS_SEEK_TIME_H
 
 #include <seekless/base.h>
 
 /**
- * struct paged_reach - bounds on the time of a move; zero it to start
- * @missed_ns: too short a lead
- * @made_ns: the shortest lead that was ever enough
+ * struct rot_seek - bounds on the time of a seek; zero it to start
+ * @low_ns: a lead that was too short
+ * @high_ns: the shortest lead that was ever enough
  */
-struct paged_reach {
-	u32 missed_ns;
-	u32 made_ns;
+struct rot_seek {
+	u32 low_ns;
+	u32 high_ns;
 };
 
-/* How far ahead of the head to aim. */
-u32 paged_reach_lead_ns(const struct paged_reach *reach, u32 turn_ns);
+/* The lead: how far ahead of the head a command's first sector should be. */
+u32 rot_seek_lead_ns(const struct rot_seek *seek, u32 period_ns);
 
 /* Until then it is bisecting, and misses are expected. */
-bool paged_reach_settled(const struct paged_reach *reach, u32 turn_ns);
+bool rot_seek_converged(const struct rot_seek *seek, u32 period_ns);
 
-void paged_reach_learn(struct paged_reach *reach, u32 took_ns, u32 turn_ns);
+void rot_seek_learn(struct rot_seek *seek, u32 took_ns, u32 period_ns);
 
 #endif

@@ -50,7 +50,7 @@ static void make_sound_area(void)
 	sim_unload(sim);
 	sim_peek(sim, SL_AREA, 0, FUZZ_AREA_SECTORS, sound);
 	fuzz_check(alis_decode_super(sound, FUZZ_AREA_SECTORS, &sound_super) ==
-		   ALIS_SOUND);
+		   ALIS_VALID);
 	sim_destroy(sim);
 }
 
@@ -80,8 +80,8 @@ static void cover_up(u8 *area)
 
 	commit->snapshot_crc = cpu_to_le32(alis_crc(
 		0, snapshot_in(area), min(alis_snapshot_bytes(commit), room)));
-	alis_seal(commit, ALIS_COMMIT_MAGIC);
-	alis_seal(area, ALIS_HEADER_MAGIC);
+	alis_sign(commit, ALIS_COMMIT_MAGIC);
+	alis_sign(area, ALIS_HEADER_MAGIC);
 }
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)

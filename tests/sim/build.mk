@@ -14,14 +14,19 @@ $(SIM_PROGRAMS): $(BUILD)/sim/%: $(BUILD)/asan/tests/sim/%.o $(SIM_SUPPORT) \
 	@mkdir -p $(@D)
 	$(CC) $(SANITIZE) -o $@ $^ $(TOOL_LIBS)
 
-.PHONY: test-sim test-sim-full test-soak test-sweep mutants coverage
+.PHONY: test-sim test-sim-full test-soak test-sweep test-mutants-apply \
+	mutants coverage
 QUICK_TESTS += test-sim
 
 SOAK ?= seeds=7
 SWEEP ?= stride=8
 COVERAGE ?= sim fuzz unit
 
-test-sim: test-soak test-sweep
+test-sim: test-mutants-apply test-soak test-sweep
+
+test-mutants-apply:
+	@tests/sim/mutate --check || { echo "FAIL sim/mutants-apply"; exit 1; }
+	@echo "PASS sim/mutants-apply"
 
 test-soak: $(BUILD)/sim/soak
 	@$< $(SOAK) || { echo "FAIL sim/soak"; exit 1; }
@@ -34,7 +39,7 @@ test-sweep: $(BUILD)/sim/sweep
 test-sim-full:
 	@$(MAKE) test-sim SOAK='seeds=1000 requests=10000' SWEEP='seeds=4'
 
-mutants: $(SIM_PROGRAMS)
+mutants: $(SIM_PROGRAMS) $(BUILD)/unit/alis-erase
 	@tests/sim/mutate $(BUILD) $(MUTANTS)
 
 coverage:

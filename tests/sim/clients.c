@@ -78,11 +78,11 @@ static struct extent ahead(struct rig *rig)
 	return extent;
 }
 
-static struct extent choose_extent(struct rig *rig, enum habit habit)
+static struct extent choose_extent(struct rig *rig, enum pattern pattern)
 {
 	struct clients *clients = &rig->clients;
 
-	switch (habit) {
+	switch (pattern) {
 	case READ_STREAM:
 		return next_in_stream(rig);
 	case READ_HINTED:
@@ -108,20 +108,20 @@ static struct extent choose_extent(struct rig *rig, enum habit habit)
 	}
 }
 
-static enum habit choose_habit(struct rig *rig)
+static enum pattern choose_pattern(struct rig *rig)
 {
 	const u32 *weights = rig->clients.weights;
-	enum habit habit;
+	enum pattern pattern;
 	u32 total = 0, draw;
 
-	for (habit = 0; habit < HABITS; habit++)
-		total += weights[habit];
+	for (pattern = 0; pattern < PATTERNS; pattern++)
+		total += weights[pattern];
 	if (!total)
 		return READ_ANYWHERE;
 	draw = rig_below(rig, total);
-	for (habit = 0; draw >= weights[habit]; habit++)
-		draw -= weights[habit];
-	return habit;
+	for (pattern = 0; draw >= weights[pattern]; pattern++)
+		draw -= weights[pattern];
+	return pattern;
 }
 
 static void rest(struct client *client)
@@ -142,15 +142,16 @@ static void end_request(struct sim *sim, struct sim_request *request)
 	struct rig *rig = client->rig;
 	const char *fault;
 
-	rig_tell(rig, "ended %s %llu+%u: %d", op_names[request->op],
-		 request->sector, request->sectors, request->error);
+	rig_trace(rig, "ended %s %llu+%u: %d", op_names[request->op],
+		  request->sector, request->sectors, request->error);
 	/* Once the power is off, nobody is left to hear of a success. */
 	fault = oracle_end(&rig->oracle, &client->op,
 			   !request->error && !rig->power_off,
 			   !rig->config.write_cache ||
 				   (request->op == SL_WRITE && request->fua));
-	if (request->error && !client->excused && !rig->power_off &&
-	    !rig->mischief.data_at_risk)
+	if (request->error && !client->may_fail && !rig->power_off &&
+	    !rig->injector.data_at_risk &&
+	    !(request->secure && rig->injector.nr_errors))
 		fault = "it failed, though the origin did not";
 	if (fault)
 		rig_fail(rig, "%s %llu+%u: %s", op_names[request->op],
@@ -164,21 +165,23 @@ static void start_request(struct sim *sim, struct sim_timer *timer)
 	struct client *client = container_of(timer, struct client, timer);
 	struct sim_request *request = &client->request;
 	struct rig *rig = client->rig;
-	enum habit habit = choose_habit(rig);
+	enum pattern pattern = choose_pattern(rig);
 	struct extent extent = { 0 };
 
 	if (rig->power_off)
 		return;
 	*request = (struct sim_request){ .data = client->op.data,
 					 .done = end_request };
-	if (habit == FLUSH) {
+	if (pattern == FLUSH) {
 		request->op = SL_FLUSH;
-	} else if (habit < WRITE_AHEAD || rig->config.read_only) {
-		extent = choose_extent(rig, habit);
+	} else if (pattern < WRITE_AHEAD || rig->config.read_only) {
+		extent = choose_extent(rig, pattern);
 		request->readahead = rig_one_in(rig, 16);
 	} else {
-		extent = choose_extent(rig, habit);
+		extent = choose_extent(rig, pattern);
 		request->op = rig_one_in(rig, 8) ? SL_ERASE : SL_WRITE;
+		request->secure = request->op == SL_ERASE &&
+				  rig_one_in(rig, rig->clients.secure_odds);
 		request->fua = request->op == SL_WRITE && rig_one_in(rig, 4);
 		request->sync = request->fua || !rig_one_in(rig, 4);
 		rig->clients.written[rig_below(rig, RECENT_WRITES)] = extent;
@@ -189,13 +192,13 @@ static void start_request(struct sim *sim, struct sim_timer *timer)
 	client->op.index = extent.index;
 	client->op.sectors = extent.sectors;
 	client->busy = true;
-	client->excused = false;
+	client->may_fail = false;
 	rig->clients.nr_requests++;
 	oracle_start(&rig->oracle, &client->op);
-	rig_tell(rig, "start %s %llu+%u%s, tick %u, stamp %#x",
-		 op_names[request->op], request->sector, request->sectors,
-		 request->fua ? " fua" : "", client->op.start,
-		 client->op.stamp);
+	rig_trace(rig, "start %s %llu+%u%s, tick %u, stamp %#x",
+		  op_names[request->op], request->sector, request->sectors,
+		  request->fua ? " fua" : "", client->op.start,
+		  client->op.stamp);
 	sim_submit(sim, request);
 }
 
@@ -287,7 +290,7 @@ void clients_run(struct rig *rig, u32 count)
 		watch(rig);
 }
 
-void clients_excuse(struct rig *rig, sector_t sector, u64 sectors)
+void clients_allow_error(struct rig *rig, sector_t sector, u64 sectors)
 {
 	u32 i;
 
@@ -299,6 +302,6 @@ void clients_excuse(struct rig *rig, sector_t sector, u64 sectors)
 				      sector < request->sector +
 						       request->sectors :
 			      request->op == SL_FLUSH)
-			client->excused = true;
+			client->may_fail = true;
 	}
 }

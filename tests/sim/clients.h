@@ -16,7 +16,7 @@
 
 struct rig;
 
-enum habit {
+enum pattern {
 	READ_STREAM, /* for dm-step */
 	READ_HINTED, /* for dm-tip */
 	READ_RUN, /* for dm-alis, like the next */
@@ -29,7 +29,7 @@ enum habit {
 	WRITE_AGAIN,
 	WRITE_ANYWHERE,
 	FLUSH,
-	HABITS,
+	PATTERNS,
 };
 
 struct extent {
@@ -37,29 +37,31 @@ struct extent {
 	u32 sectors;
 };
 
-/* @excused: an error was injected that the request may pass on */
+/* @may_fail: an error was injected that the request may pass on */
 struct client {
 	struct rig *rig;
 	struct sim_timer timer;
 	struct sim_request request;
 	struct oracle_op op;
 	bool busy;
-	bool excused;
+	bool may_fail;
 };
 
 /**
- * struct clients - the load; its owner may set the first four at any time
- * @weights: how often each habit is followed
+ * struct clients - the load; its owner may set the first five at any time
+ * @weights: how often each pattern is followed
  * @think_bits: a client pauses for up to 2^this ns
  * @size_bits: a request of no fixed size has up to 2^this sectors
+ * @secure_odds: one erase in so many is a secure one, or none for 0
  * @hinted: a ring of disclosed reads, from @hints_read to @hints_made
  * @in_flight: what the engine last read on its own account
  */
 struct clients {
-	u32 weights[HABITS];
+	u32 weights[PATTERNS];
 	u32 depth;
 	u32 think_bits;
 	u32 size_bits;
+	u32 secure_odds;
 
 	struct client all[MAX_CLIENTS];
 	bool stopped;
@@ -93,6 +95,6 @@ void clients_change_run(struct rig *rig, u32 odds);
 struct extent clients_extent(struct rig *rig, u32 size_bits);
 
 /* Lets the requests that touch these sectors fail. */
-void clients_excuse(struct rig *rig, sector_t sector, u64 sectors);
+void clients_allow_error(struct rig *rig, sector_t sector, u64 sectors);
 
 #endif

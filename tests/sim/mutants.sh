@@ -19,38 +19,65 @@ mutant failed-fetch core/slice.c 'conclude(engine, block, error)' \
 
 # Copies
 
-mutant invalidate-copy dm-alis/area/directory.c \
-	'alis_set_valid(directory, copy, copy->valid & ~stale);'
-mutant cancel-copying dm-alis/area/directory.c 'copy->filling &= ~stale;'
-mutant verify-copies dm-alis/area/copy.c 'cancel_differing(alis);' ';'
+mutant invalidate-copy dm-alis/area/valid.c \
+	'alis_set_valid(area, directory, copy, copy->valid & ~stale);'
+mutant cancel-copying dm-alis/area/valid.c 'copy->filling &= ~stale;'
+mutant verify-copies dm-alis/area/copy.c 'cancel_differing(area, &fill);' ';'
 
 # Commit order
 
 trials=('sweep mode=1 seeds=4' 'soak seeds=20')
-mutant record-use dm-alis/area/store.c 'alis->super.commit.flags = 0;'
-mutant flush-before-commit dm-alis/area/snapshot.c 'alis_flush(alis, SL_AREA)' 0
-mutant flush-before-clean dm-alis/area/store.c '!alis_flush(alis, SL_ORIGIN)' true
-mutant durable-commit dm-alis/area/store.c \
-	$'alis_slot_place(slot), 0, 1)\n\t\t->fua = true;' \
-	'alis_slot_place(slot), 0, 1);'
+mutant record-use dm-alis/area/store.c 'area->super.commit.flags = 0;'
+mutant flush-before-commit dm-alis/area/snapshot.c \
+	'alis_flush(&area->batch, SL_AREA)' 0
+mutant flush-before-clean dm-alis/area/store.c \
+	'!alis_flush(&area->batch, SL_ORIGIN)' true
+mutant durable-commit dm-alis/area/batch.c 'write->fua = true;'
 
-# RunHeat
+# Dirty extents
 
 trials=('sweep mode=2' 'soak seeds=20')
 mutant flush-area-too core/route.c 'return !sl_area_owns_data(engine);' \
 	'return true;'
-mutant flush-before-owning dm-alis/area/runheat.c 'alis_flush(alis, SL_AREA)' 0
-mutant flush-before-release dm-alis/area/runheat.c 'alis_flush(alis, SL_ORIGIN)' 0
-mutant hold-writes dm-alis/area/quiesce.c 'if (!gate->closed ||' 'if (true ||'
+mutant flush-before-dirty dm-alis/area/dirty.c \
+	'alis_flush(&area->batch, SL_AREA)' 0
+mutant flush-written-back dm-alis/area/dirty.c \
+	'alis_flush(&area->batch, SL_ORIGIN)' 0
+mutant hold-writes dm-alis/area/area.c 'if (area->holds.quiescing)' 'if (false)'
 
 # Replicas and eager writes
 
 trials=('sweep mode=4' 'soak seeds=20')
-mutant invalidate-replica dm-alis/rotational/rotational.c \
-	$'if (alis->paged.replicas)\n\t\tpaged_replicas_invalidate' \
-	'if (false) paged_replicas_invalidate'
+mutant invalidate-replica dm-alis/area/valid.c \
+	'!invalidate_in(area, &area->replicas, range)' false
 mutant durable-record dm-alis/area/log.c '.fua = true,'
-mutant block-logged-home dm-alis/area/log.c 'else if (overlaps)' \
-	'else if (false)'
-mutant flush-before-retiring dm-alis/area/log-cleaner.c \
-	'error = flush_home(alis);' 'error = 0;'
+mutant hold-logged-home dm-alis/area/log.c $'if (overlaps)\n' $'if (false)\n'
+mutant flush-before-retiring dm-alis/area/log-writeback.c \
+	'error = alis_flush(&log->area->batch, SL_ORIGIN);' 'error = 0;'
+
+# Long discards
+
+trials=(alis-erase)
+mutant hide-deferred dm-alis/area/valid.c '(~hidden | copy->dirty)' '~0U'
+mutant apply-deferred dm-alis/area/valid.c \
+	'apply(area, &area->directory, area->deferred[0]);'
+
+# Erasing
+
+trials=(alis-erase 'sweep stride=8' 'soak seeds=20')
+mutant hold-secure-erase dm-alis/area/area.c \
+	'request->secure && !request->deferred' false
+mutant flag-invalidated dm-alis/area/valid.c 'if (copy->valid & ~valid)' \
+	'if (false)'
+mutant flag-dropped dm-alis/area/valid.c 'alis_mark_stale(area, old, copy);' ';'
+mutant flag-at-resume dm-alis/area/store.c 'alis_mark_all_stale(area);'
+mutant flag-records dm-alis/area/log.c \
+	'alis_mark_slots_stale(log->area, log->first_slot + block, nr_blocks);'
+mutant commit-written-end dm-alis/area/erase.c \
+	'error = alis_commit(area) ?: alis_commit(area);' 'error = 0;'
+mutant erase-barrier dm-alis/area/erase.c 'sl_area_barrier(area->policy);'
+mutant spare-live-records dm-alis/area/erase.c 'alis_log_pause(log)' 0
+mutant flush-erased dm-alis/area/erase.c 'alis_flush(&area->batch, SL_AREA)' 0
+mutant erase-dirty-home dm-alis/area/erase.c \
+	'alis_directory_find(&area->dirty, range.first, range.end)' false
+mutant no-pass-while-erasing dm-alis/pass.c 'erasing && !error' false

@@ -56,6 +56,14 @@ static FAST bool is_whole(const u64 *words)
 	return !differences;
 }
 
+bool oracle_recognise(const void *data, u32 *index)
+{
+	const u64 *words = data;
+
+	*index = (u32)words[0] - 1;
+	return words[0] && is_whole(words);
+}
+
 void oracle_first_data(u32 index, u32 sectors, void *data)
 {
 	stamp_data(0, index, sectors, data);

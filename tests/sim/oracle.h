@@ -78,6 +78,9 @@ void oracle_free(struct oracle *oracle);
 /* What these sectors must hold before the first request. */
 void oracle_first_data(u32 index, u32 sectors, void *data);
 
+/* Returns true, with its *@index, if @data is a sector that any write made. */
+bool oracle_recognise(const void *data, u32 *index);
+
 void oracle_start(struct oracle *oracle, struct oracle_op *op);
 
 /* Returns what is wrong with the data of a read, or NULL. */

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <lib/area/create.h>
+#include <lib/text/report.h>
 #include <sanitizer/common_interface_defs.h>
 #include <unistd.h>
 
@@ -59,7 +60,7 @@ void rig_fail(struct rig *rig, const char *format, ...)
 	_exit(EXIT_FAILURE);
 }
 
-void rig_tell(struct rig *rig, const char *format, ...)
+void rig_trace(struct rig *rig, const char *format, ...)
 {
 	va_list arguments;
 
@@ -115,6 +116,8 @@ void rig_build(struct rig *rig, u32 island_sectors)
 		fprintf(stderr, "%s\n", sim_config_fault(&rig->config));
 		abort();
 	}
+	rig->area_written = need_memory(
+		calloc(sl_block_at(rig->config.area_sectors), sizeof(bool)));
 	rig->island_sectors = island_sectors;
 	place_islands(rig);
 	oracle_init(&rig->oracle, RIG_ISLANDS * island_sectors);
@@ -132,37 +135,38 @@ void rig_build(struct rig *rig, u32 island_sectors)
 		sim_poke(rig->sim, SL_AREA, 0,
 			 sl_block_sector(ALIS_FIXED_SLOTS), data);
 	}
-	mischief_begin(rig);
+	injector_begin(rig);
 }
 
 void rig_destroy(struct rig *rig)
 {
-	mischief_end();
+	injector_end();
 	sim_destroy(rig->sim);
 	clients_free(rig);
 	oracle_free(&rig->oracle);
+	free(rig->area_written);
 }
 
 /* As the manual asks, an area that has failed is not trusted the next time. */
 int rig_load(struct rig *rig, const char *words)
 {
-	bool trust = rig->trust_copies && !rig->mischief.commit_at_risk;
-	u64 errors = rig->mischief.nr_errors;
+	bool trust = rig->trust_copies && !rig->injector.commit_at_risk;
+	u64 errors = rig->injector.nr_errors;
 	int error;
 
-	rig_tell(rig, "load %s, trust %d", words, trust);
+	rig_trace(rig, "load %s, trust %d", words, trust);
 	error = sim_load(rig->sim, "%s %s %s", words,
 			 strstr(words, "alis:") ? rig->mode->words : "",
 			 trust ? "trust_copies" : "");
-	rig_tell(rig, "loaded: %s", error ? sim_reason(rig->sim) : "ok");
-	if (!error && !rig->power_off && errors == rig->mischief.nr_errors)
-		rig->mischief.commit_at_risk = false;
+	rig_trace(rig, "loaded: %s", error ? sim_reason(rig->sim) : "ok");
+	if (!error && !rig->power_off && errors == rig->injector.nr_errors)
+		rig->injector.commit_at_risk = false;
 	return error;
 }
 
 void rig_cut_power(struct rig *rig, u64 seed)
 {
-	rig_tell(rig, "power cut");
+	rig_trace(rig, "power cut");
 	sim_cut_power(rig->sim, seed);
 	rig->power_off = true;
 }
@@ -173,7 +177,7 @@ void rig_recover(struct rig *rig)
 	clients_stop(rig);
 	oracle_crash(&rig->oracle);
 	rig->power_off = false;
-	rig->mischief.data_at_risk = false;
+	rig->injector.data_at_risk = false;
 }
 
 /* A stopped client lends its buffers. */
@@ -194,7 +198,7 @@ static void check_all(struct rig *rig, bool through_target)
 	const char *name = through_target ? "the target" : "the origin alone";
 	u32 index;
 
-	rig_tell(rig, "check %s", name);
+	rig_trace(rig, "check %s", name);
 	for (index = 0; index < rig->oracle.nr_sectors;
 	     index += CHECK_SECTORS) {
 		struct oracle_op op = borrow_op(rig, SL_READ, index,
@@ -218,16 +222,31 @@ static void check_all(struct rig *rig, bool through_target)
 
 void rig_check_target(struct rig *rig)
 {
-	struct odds odds = rig->mischief.odds;
+	struct odds odds = rig->injector.odds;
 
-	rig->mischief.odds = (struct odds){ 0 };
+	rig->injector.odds = (struct odds){ 0 };
 	check_all(rig, true);
-	rig->mischief.odds = odds;
+	rig->injector.odds = odds;
 }
 
 void rig_check_origin(struct rig *rig)
 {
 	check_all(rig, false);
+}
+
+int rig_erase_securely(struct rig *rig, struct extent extent)
+{
+	struct oracle_op op = borrow_op(rig, SL_ERASE, extent.index,
+					extent.sectors);
+	struct sim_request request = { SL_ERASE, rig_sector(rig, extent.index),
+				       extent.sectors, .secure = true };
+
+	rig_trace(rig, "secure erase %llu+%u", request.sector, request.sectors);
+	oracle_start(&rig->oracle, &op);
+	sim_io(rig->sim, &request);
+	oracle_end(&rig->oracle, &op, !request.error && !rig->power_off,
+		   !rig->config.write_cache);
+	return rig->power_off ? -EIO : request.error;
 }
 
 void rig_write_origin(struct rig *rig, u32 index, u32 sectors)

@@ -10,7 +10,8 @@
 #include <sim/random.h>
 
 #include "clients.h"
-#include "mischief.h"
+#include "erasure.h"
+#include "injector.h"
 #include "oracle.h"
 
 #define RIG_ISLANDS 8
@@ -37,6 +38,8 @@ extern const struct mode rig_modes[];
  *	far apart on a large disk, so that the policies have seeks to save.
  *	The oracle's indexes run through all of them.
  * @trust_copies: the origin is never written behind the target's back
+ * @area_erases: the area's device has a secure erase
+ * @area_written: a flag for each slot that has ever been written
  * @power_off: from the cut until rig_recover()
  */
 struct rig {
@@ -48,9 +51,11 @@ struct rig {
 	sector_t islands[RIG_ISLANDS];
 	u32 island_sectors;
 	bool trust_copies;
+	bool area_erases;
+	bool *area_written;
 	bool power_off;
 	struct clients clients;
-	struct mischief mischief;
+	struct injector injector;
 };
 
 static inline u64 rig_below(struct rig *rig, u64 limit)
@@ -94,11 +99,14 @@ void rig_recover(struct rig *rig);
 void rig_check_target(struct rig *rig);
 void rig_check_origin(struct rig *rig);
 
-/* So does this: a write to the origin, behind the target's back. */
+/* So does this.  Returns the error. */
+int rig_erase_securely(struct rig *rig, struct extent extent);
+
+/* And this: a write to the origin, behind the target's back. */
 void rig_write_origin(struct rig *rig, u32 index, u32 sectors);
 
-/* Prints a line of the story, if that was asked for. */
-__printf(2, 3) void rig_tell(struct rig *rig, const char *format, ...);
+/* Prints a line of the trace, if that was asked for. */
+__printf(2, 3) void rig_trace(struct rig *rig, const char *format, ...);
 extern u32 rig_verbose;
 
 /* Sets the command that is printed if the program dies in any way. */

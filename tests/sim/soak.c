@@ -19,7 +19,8 @@ struct soak {
 };
 
 static struct {
-	u64 requests, errors, crashes, loads, passes, hits, area_reads, records;
+	u64 requests, errors, crashes, loads, passes, hits, area_reads, records,
+		erases;
 } totals;
 
 static u32 only_mode;
@@ -42,6 +43,7 @@ static void draw_machine(struct rig *rig)
 
 	rig->mode = draw_mode(rig);
 	rig->trust_copies = rig->mode->owns_data || rig_one_in(rig, 2);
+	rig->area_erases = rig_one_in(rig, 4);
 	config->logical_block_sectors = unit;
 	/* From 16 GiB to 32 TiB; the last cache block may be a partial one. */
 	config->sectors = (16384 * MIB_SECTORS << rig_below(rig, 12)) +
@@ -71,22 +73,23 @@ static u32 draw_odds(struct rig *rig, u32 chance, u32 least, u32 bits)
 	return rig_one_in(rig, chance) ? least * rig_magnitude(rig, bits) : 0;
 }
 
-static void change_mood(struct soak *soak)
+static void change_load(struct soak *soak)
 {
 	struct rig *rig = &soak->rig;
 	struct clients *clients = &rig->clients;
 	u32 read_bias = rig_magnitude(rig, 4);
-	enum habit habit;
+	enum pattern pattern;
 
-	for (habit = 0; habit < HABITS; habit++)
-		clients->weights[habit] = draw_odds(
-			rig, 2, habit < WRITE_AHEAD ? read_bias : 1, 3);
+	for (pattern = 0; pattern < PATTERNS; pattern++)
+		clients->weights[pattern] = draw_odds(
+			rig, 2, pattern < WRITE_AHEAD ? read_bias : 1, 3);
 	clients->depth = rig_magnitude(rig, ilog2(MAX_CLIENTS));
 	if (rig->mode->paged && rig_one_in(rig, 2))
 		clients->depth = rig_magnitude(rig, 1);
 	clients->think_bits = 16 + rig_below(rig, 13);
 	clients->size_bits = rig_one_in(rig, 40) ? 11 : 3 + rig_below(rig, 4);
-	rig->mischief.odds = (struct odds){
+	clients->secure_odds = draw_odds(rig, 6, 1, 4);
+	rig->injector.odds = (struct odds){
 		.delay = draw_odds(rig, 2, 2, 5),
 		.error[SL_ORIGIN] = draw_odds(rig, 6, 8, 7),
 		.error[SL_AREA] = draw_odds(rig, 16, 8, 7),
@@ -102,18 +105,18 @@ static void count_hits(struct rig *rig)
 		totals.hits += sim_status_number(rig->sim, "read_hits");
 }
 
-/* Mischief may make a load fail; without it, that is a fault. */
+/* Injected faults may make a load fail; without them, that is a bug. */
 static void load(struct soak *soak)
 {
 	struct rig *rig = &soak->rig;
-	u64 errors = rig->mischief.nr_errors;
+	u64 errors = rig->injector.nr_errors;
 
 	totals.loads++;
 	count_hits(rig);
 	if (!rig_load(rig, soak->table) || rig->power_off)
 		return;
-	if (errors != rig->mischief.nr_errors) {
-		rig->mischief.odds = (struct odds){ 0 };
+	if (errors != rig->injector.nr_errors) {
+		rig->injector.odds = (struct odds){ 0 };
 		if (!rig_load(rig, soak->table) || rig->power_off)
 			return;
 	}
@@ -137,9 +140,9 @@ static void recover(struct soak *soak)
 	if (!rig->mode->owns_data)
 		rig_check_origin(rig);
 	if (rig_one_in(rig, 4))
-		rig->mischief.cut_after = rig_magnitude(rig, 3);
+		rig->injector.cut_after = rig_magnitude(rig, 3);
 	load(soak);
-	if (!rig->power_off && !rig->mischief.data_at_risk &&
+	if (!rig->power_off && !rig->injector.data_at_risk &&
 	    rig_one_in(rig, 2))
 		rig_check_target(rig);
 }
@@ -148,11 +151,11 @@ static void crash(struct soak *soak)
 {
 	struct rig *rig = &soak->rig;
 
-	rig->mischief.cut_seed = rig_below(rig, 1000);
+	rig->injector.cut_seed = rig_below(rig, 1000);
 	if (rig_one_in(rig, 2))
-		rig->mischief.cut_after = rig_magnitude(rig, 7);
+		rig->injector.cut_after = rig_magnitude(rig, 7);
 	else
-		rig_cut_power(rig, rig->mischief.cut_seed);
+		rig_cut_power(rig, rig->injector.cut_seed);
 }
 
 /* Returns whether the origin must now hold all the data, as it then does. */
@@ -161,7 +164,7 @@ static bool remove_target(struct rig *rig)
 	clients_stop(rig);
 	count_hits(rig);
 	sim_unload(rig->sim);
-	if (rig->power_off || rig->mischief.data_at_risk)
+	if (rig->power_off || rig->injector.data_at_risk)
 		return false;
 	rig_check_origin(rig);
 	return true;
@@ -184,7 +187,7 @@ static void detach(struct soak *soak)
 		reload(soak);
 }
 
-/* A fast disk makes the engine stand aside, and a slow one brings it back. */
+/* A fast disk makes the engine let requests bypass it, and a slow one brings it back. */
 static void swap_drives(struct soak *soak)
 {
 	const struct sim_config *config = &soak->rig.config;
@@ -238,25 +241,25 @@ static void drop_cache(struct soak *soak)
 }
 
 /* Slow writes go round an empty cache, and prefetches then overtake them. */
-static void stand_aside(struct soak *soak)
+static void force_bypass(struct soak *soak)
 {
 	struct rig *rig = &soak->rig;
 	struct clients *clients = &rig->clients;
 
 	clients_stop(rig);
 	drop_cache(soak);
-	rig->mischief.odds = (struct odds){ .delay = 1, .bypass = 1 };
+	rig->injector.odds = (struct odds){ .delay = 1, .bypass = 1 };
 	memset(clients->weights, 0, sizeof(clients->weights));
 	clients->weights[WRITE_ANYWHERE] = 1;
 	clients->think_bits = 16;
 	clients->depth = MAX_CLIENTS;
 	clients_run(rig, 2 * MAX_CLIENTS);
-	rig->mischief.odds.delay = 0;
+	rig->injector.odds.delay = 0;
 	hinters_chase_requests(&soak->hinters, rig);
 	clients_stop(rig);
-	if (!rig->power_off && !rig->mischief.data_at_risk)
+	if (!rig->power_off && !rig->injector.data_at_risk)
 		rig_check_target(rig);
-	change_mood(soak);
+	change_load(soak);
 }
 
 static void shrink(struct soak *soak)
@@ -287,7 +290,7 @@ static void retune(struct soak *soak)
 		      tunable->min +
 			      rig_magnitude(rig, ilog2(tunable->max) + 2) - 1,
 		      tunable->max);
-	rig_tell(rig, "set %s %llu", tunable->name, value);
+	rig_trace(rig, "set %s %llu", tunable->name, value);
 	if (tunable->words)
 		sim_message(rig->sim, "set %s %s", tunable->name,
 			    tunable->words[value]);
@@ -301,9 +304,25 @@ static void idle(struct soak *soak)
 
 	clients_stop(rig);
 	sim_sleep(rig->sim, rig_magnitude(rig, 8) * NSEC_PER_SEC);
-	if (!rig->power_off && !rig->mischief.data_at_risk &&
+	if (!rig->power_off && !rig->injector.data_at_risk &&
 	    rig_one_in(rig, 4))
 		rig_check_target(rig);
+}
+
+/* A pass may be under way.  A table without the area cannot erase it. */
+static void secure_erase(struct soak *soak)
+{
+	struct rig *rig = &soak->rig;
+	struct extent extent = rig->clients.run[rig_below(rig, RUN_EXTENTS)];
+
+	if (rig_one_in(rig, 2))
+		reorganize(soak);
+	clients_stop(rig);
+	if (rig->power_off || rig_erase_securely(rig, extent) ||
+	    !sim_policy(rig->sim, "alis"))
+		return;
+	erasure_check_gone(rig, extent);
+	totals.erases++;
 }
 
 static void hint(struct soak *soak)
@@ -326,11 +345,12 @@ static const struct event {
 	void (*happen)(struct soak *soak);
 	u32 weight;
 } events[] = {
-	EVENT(hint, 100),     EVENT(change_mood, 50), EVENT(reorganize, 10),
-	EVENT(shrink, 10),    EVENT(retune, 8),	      EVENT(idle, 8),
-	EVENT(move_on, 6),    EVENT(drop_cache, 6),   EVENT(suspend, 5),
-	EVENT(checkpoint, 4), EVENT(resize, 3),	      EVENT(stand_aside, 4),
-	EVENT(crash, 3),      EVENT(reload, 3),	      EVENT(detach, 2),
+	EVENT(hint, 100),	EVENT(change_load, 50), EVENT(reorganize, 10),
+	EVENT(shrink, 10),	EVENT(retune, 8),	EVENT(idle, 8),
+	EVENT(move_on, 6),	EVENT(drop_cache, 6),	EVENT(suspend, 5),
+	EVENT(checkpoint, 4),	EVENT(resize, 3),	EVENT(force_bypass, 4),
+	EVENT(crash, 3),	EVENT(reload, 3),	EVENT(detach, 2),
+	EVENT(secure_erase, 4),
 };
 
 static void draw_event(struct soak *soak)
@@ -343,20 +363,20 @@ static void draw_event(struct soak *soak)
 	draw = rig_below(&soak->rig, total);
 	for (event = events; draw >= event->weight; event++)
 		draw -= event->weight;
-	rig_tell(&soak->rig, "%s", event->name);
+	rig_trace(&soak->rig, "%s", event->name);
 	event->happen(soak);
 }
 
-/* With the mischief over, everything must be there and all work must end. */
+/* With no more faults, everything must be there and all work must end. */
 static void finish(struct soak *soak)
 {
 	struct rig *rig = &soak->rig;
 
-	rig->mischief.odds = (struct odds){ 0 };
-	rig->mischief.cut_after = 0;
+	rig->injector.odds = (struct odds){ 0 };
+	rig->injector.cut_after = 0;
 	clients_stop(rig);
 	hinters_close(&soak->hinters);
-	if (rig->mischief.data_at_risk) {
+	if (rig->injector.data_at_risk) {
 		rig_cut_power(rig, 0);
 		rig_recover(rig);
 		load(soak);
@@ -365,7 +385,7 @@ static void finish(struct soak *soak)
 	if (!sim_settle(rig->sim, 30 * 86400ULL * NSEC_PER_SEC))
 		rig_fail(rig, "an idle target keeps waking: %s",
 			 sim_status(rig->sim));
-	rig_tell(rig, "%s", sim_status(rig->sim));
+	rig_trace(rig, "%s", sim_status(rig->sim));
 	remove_target(rig);
 }
 
@@ -379,7 +399,7 @@ static void run_seed(u32 seed, u32 requests)
 	draw_machine(rig);
 	rig_build(rig, ISLAND_SECTORS);
 	hinters_open(&soak.hinters);
-	change_mood(&soak);
+	change_load(&soak);
 	reload(&soak);
 	while (rig->clients.nr_requests < requests) {
 		clients_run(rig, rig_magnitude(rig, 8));
@@ -390,9 +410,9 @@ static void run_seed(u32 seed, u32 requests)
 	}
 	finish(&soak);
 	totals.requests += rig->clients.nr_requests;
-	totals.errors += rig->mischief.nr_errors;
-	totals.records += rig->mischief.nr_records;
-	totals.area_reads += rig->mischief.nr_area_reads;
+	totals.errors += rig->injector.nr_errors;
+	totals.records += rig->injector.nr_records;
+	totals.area_reads += rig->injector.nr_area_reads;
 	rig_destroy(rig);
 }
 
@@ -404,7 +424,7 @@ int main(int argc, char **argv)
 		{ "seed", &first, "the first seed" },
 		{ "seeds", &seeds, "how many to run" },
 		{ "requests", &requests, "for each seed, at least" },
-		{ "verbose", &rig_verbose, "1 tells every step" },
+		{ "verbose", &rig_verbose, "1 prints every step" },
 		{}
 	};
 
@@ -417,6 +437,7 @@ int main(int argc, char **argv)
 	       totals.hits, totals.area_reads, totals.passes);
 	printf("  %llu injected errors, %llu power cuts, %llu table loads\n",
 	       totals.errors, totals.crashes, totals.loads);
-	printf("  %llu eager writes\n", totals.records);
+	printf("  %llu eager writes, %llu searches after a secure erase\n",
+	       totals.records, totals.erases);
 	return 0;
 }

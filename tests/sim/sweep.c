@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The power-cut sweep.  One story is played again and again, and each time
- * the power fails one write or flush later.  The story formats an area, fills
+ * The power-cut sweep.  One scenario is played again and again, and each time
+ * the power fails one write or flush later.  The scenario formats an area, fills
  * it, writes to the copies, replaces them, restarts, and removes the target.
  */
 #include "options.h"
@@ -11,11 +11,11 @@
 #define TABLE "alis:area backoff:0 cache_mb:1"
 #define PASS_LIMIT_NS (3600ULL * NSEC_PER_SEC)
 
-/* Cuts after the story's end, when the area is trusted and most is at stake. */
+/* Cuts after the scenario's end, when the area is trusted and most is at stake. */
 #define FINAL_CUTS 16
 
-/* Each seed tells the story differently. */
-struct story {
+/* Each seed varies the scenario. */
+struct scenario {
 	u32 mode;
 	u32 seed;
 };
@@ -41,9 +41,9 @@ static void learn(struct rig *rig)
 	clients_run(rig, RUN_EXTENTS);
 }
 
-static void scribble(struct rig *rig, u32 requests)
+static void write_some(struct rig *rig, u32 requests)
 {
-	static const u32 weights[HABITS] = {
+	static const u32 weights[PATTERNS] = {
 		[READ_RUN] = 4,	 [READ_BACK] = 2,   [WRITE_IN_FLIGHT] = 1,
 		[WRITE_HOT] = 4, [WRITE_AGAIN] = 2, [FLUSH] = 1,
 	};
@@ -70,7 +70,7 @@ static void start_pass(struct rig *rig)
 static void reorganize(struct rig *rig)
 {
 	start_pass(rig);
-	scribble(rig, 20);
+	write_some(rig, 20);
 	await_idle(rig);
 }
 
@@ -79,15 +79,15 @@ static void play(struct rig *rig)
 	load(rig);
 	learn(rig);
 	reorganize(rig);
-	scribble(rig, 60);
+	write_some(rig, 60);
 
 	clients_change_run(rig, 2);
 	learn(rig);
 	reorganize(rig);
-	scribble(rig, 30);
+	write_some(rig, 30);
 
 	load(rig);
-	scribble(rig, 20);
+	write_some(rig, 20);
 	sim_message(rig->sim, "checkpoint");
 	await_idle(rig);
 
@@ -107,9 +107,9 @@ static void recover(struct rig *rig)
 	if (!rig->mode->owns_data)
 		rig_check_origin(rig);
 	if (rig_one_in(rig, 3))
-		rig->mischief.cut_after = rig_magnitude(rig, 4);
+		rig->injector.cut_after = rig_magnitude(rig, 4);
 	load(rig);
-	rig->mischief.cut_after = 0;
+	rig->injector.cut_after = 0;
 	if (rig->power_off) {
 		rig_recover(rig);
 		load(rig);
@@ -130,48 +130,69 @@ static void check(struct rig *rig)
 	rig_check_origin(rig);
 }
 
+/* What was overwritten before the cut and the detach is still to be erased. */
+static void check_erasure(struct rig *rig)
+{
+	struct extent island = { rig_below(rig, RIG_ISLANDS) * ISLAND_SECTORS,
+				 ISLAND_SECTORS };
+
+	load(rig);
+	if (rig_one_in(rig, 2)) {
+		start_pass(rig);
+		await_idle(rig);
+		erasure_check_current(rig);
+	}
+	if (rig_erase_securely(rig, island))
+		rig_fail(rig, "a secure erase fails");
+	rig_cut_power(rig, 0);
+	erasure_check_gone(rig, island);
+	rig_recover(rig);
+}
+
 /* Returns how many places there are to cut at, if @cut is 0 for none. */
-static u32 tell(struct story story, u32 cut)
+static u32 run_scenario(struct scenario scenario, u32 cut)
 {
 	struct rig rig = {
-		.random = story.seed,
-		.mode = &rig_modes[story.mode],
+		.random = scenario.seed,
+		.mode = &rig_modes[scenario.mode],
 		.config.sectors = 1ULL << 30,
 		.config.area_sectors = 8192,
 		.config.logical_block_sectors = 1,
 		.config.area_at_sectors = 1ULL << 28,
-		.config.write_cache = story.seed % 4 != 0,
+		.config.write_cache = scenario.seed % 4 != 0,
 		.clients = { .think_bits = 22, .size_bits = 5 },
-		.mischief = { .odds.delay = 8, .cut_after = cut },
+		.injector = { .odds.delay = 8, .cut_after = cut },
 	};
 	u32 places;
 
 	rig_set_replay("build/sim/sweep mode=%u seed=%u cut=%u verbose=1",
-		       story.mode + 1, story.seed, cut);
-	rig.trust_copies = rig.mode->owns_data || story.seed % 2;
-	rig.mischief.cut_seed = cut % 4 ? cut * 1000ULL + story.seed : 0;
+		       scenario.mode + 1, scenario.seed, cut);
+	rig.trust_copies = rig.mode->owns_data || scenario.seed % 2;
+	rig.injector.cut_seed = cut % 4 ? cut * 1000ULL + scenario.seed : 0;
 	rig_build(&rig, ISLAND_SECTORS);
 	play(&rig);
-	places = rig.mischief.nr_writes;
-	if (!cut && !rig.mischief.nr_area_reads)
-		rig_fail(&rig, "the story never read a copy");
+	places = rig.injector.nr_writes;
+	if (!cut && !rig.injector.nr_area_reads)
+		rig_fail(&rig, "the scenario never read a copy");
 	if (!cut && rig.mode->paged && rig.mode->owns_data &&
-	    !rig.mischief.nr_records)
-		rig_fail(&rig, "the story never wrote eagerly");
+	    !rig.injector.nr_records)
+		rig_fail(&rig, "the scenario never wrote eagerly");
 	if (!rig.power_off)
-		rig_cut_power(&rig, rig.mischief.cut_seed);
+		rig_cut_power(&rig, rig.injector.cut_seed);
 	recover(&rig);
 	check(&rig);
+	if (cut % 3 == 0)
+		check_erasure(&rig);
 	rig_destroy(&rig);
 	return places;
 }
 
-static u32 sweep(struct story story, u32 stride)
+static u32 sweep(struct scenario scenario, u32 stride)
 {
-	u32 last = tell(story, 0) + FINAL_CUTS, cuts = 1, back;
+	u32 last = run_scenario(scenario, 0) + FINAL_CUTS, cuts = 1, back;
 
-	for (back = story.seed % stride; back < last; back += stride, cuts++)
-		tell(story, last - back);
+	for (back = scenario.seed % stride; back < last; back += stride, cuts++)
+		run_scenario(scenario, last - back);
 	return cuts;
 }
 
@@ -184,25 +205,26 @@ int main(int argc, char **argv)
 		{ "seeds", &seeds, "how many to run" },
 		{ "stride", &stride, "cut at one write in so many" },
 		{ "cut", &cut, "only at this write" },
-		{ "verbose", &rig_verbose, "1 tells every step" },
+		{ "verbose", &rig_verbose, "1 prints every step" },
 		{}
 	};
-	struct story story;
+	struct scenario scenario;
 
 	parse_number_options(argc, argv, options);
-	for (story.mode = 0; rig_modes[story.mode].name; story.mode++) {
+	for (scenario.mode = 0; rig_modes[scenario.mode].name;
+	     scenario.mode++) {
 		u32 cuts = 0;
 
-		if (mode && mode != story.mode + 1)
+		if (mode && mode != scenario.mode + 1)
 			continue;
-		for (story.seed = first; story.seed < first + seeds;
-		     story.seed++) {
+		for (scenario.seed = first; scenario.seed < first + seeds;
+		     scenario.seed++) {
 			if (cut)
-				tell(story, cut);
-			cuts += cut ? 1 : sweep(story, stride ?: 1);
+				run_scenario(scenario, cut);
+			cuts += cut ? 1 : sweep(scenario, stride ?: 1);
 		}
 		printf("No wrong byte after %u power cuts in mode %s\n", cuts,
-		       rig_modes[story.mode].name);
+		       rig_modes[scenario.mode].name);
 	}
 	return 0;
 }

@@ -200,11 +200,11 @@ static void impossible_records_are_refused(void **state)
 	size_t i;
 
 	assert_int_equal(alis_decode_super(disk + AREA_BYTE, RIG_MB, &super),
-			 ALIS_SOUND);
+			 ALIS_VALID);
 	assert_true(
-		alis_record_sound(&super, ALIS_SECTION_COPIES, sound, &next));
+		alis_record_valid(&super, ALIS_SECTION_COPIES, sound, &next));
 	assert_false(
-		alis_record_sound(&super, ALIS_SECTION_COPIES, sound, &next));
+		alis_record_valid(&super, ALIS_SECTION_COPIES, sound, &next));
 	copies[0].home = cpu_to_le64(U64_MAX - 1);
 	copies[1].slot = cpu_to_le32(ALIS_COMMIT_SLOT);
 	copies[2].slot = cpu_to_le32(253);
@@ -212,7 +212,7 @@ static void impossible_records_are_refused(void **state)
 	copies[4].valid = cpu_to_le32(0x10);
 	for (i = 0; i < ARRAY_SIZE(copies); i++) {
 		next = 0;
-		assert_false(alis_record_sound(&super, ALIS_SECTION_COPIES,
+		assert_false(alis_record_valid(&super, ALIS_SECTION_COPIES,
 					       &copies[i], &next));
 	}
 }

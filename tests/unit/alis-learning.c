@@ -276,14 +276,14 @@ static void the_smallest_area_takes_what_fits(void **state)
 
 static size_t allocated_bytes(const struct alis *alis)
 {
-	return alis->graph.max_vertices * ALIS_GRAPH_BYTES_PER_VERTEX +
-	       alis->heat.capacity * (sizeof(struct alis_unit) +
-				      sizeof(struct alis_candidate)) +
-	       2 * alis->directory.capacity *
+	return alis->learner.graph.max_vertices * ALIS_GRAPH_BYTES_PER_VERTEX +
+	       alis->learner.heat.capacity * (sizeof(struct alis_unit) +
+					      sizeof(struct alis_candidate)) +
+	       2 * alis->area.directory.capacity *
 		       (sizeof(struct alis_copy) + sizeof(void *)) +
-	       ALIS_LOG_ENTRIES * sizeof(struct alis_log_entry) +
-	       ALIS_MAX_OWNERS * sizeof(struct alis_owner) +
-	       2 * ALIS_BATCH_BYTES;
+	       ALIS_RING_ENTRIES * sizeof(struct alis_access) +
+	       ALIS_MAX_OWNERS * (sizeof(struct alis_copy) + sizeof(void *)) +
+	       alis->area.eraser.nr_zones + 2 * ALIS_BATCH_BYTES;
 }
 
 static void memory_does_not_follow_size(void **state)

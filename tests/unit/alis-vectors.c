@@ -7,11 +7,16 @@
 #include "dm-alis/plan/runs.h"
 #include "support/unit.h"
 
+static void serve_nothing(struct alis_yield *yield)
+{
+}
+
+static struct alis_yield yield = { .serve = serve_nothing };
 static struct alis_graph graph;
 
 static int make_graph(void **state)
 {
-	return alis_graph_init(&graph, 64);
+	return alis_graph_init(&graph, 64, &yield);
 }
 
 static int free_graph(void **state)
@@ -71,7 +76,7 @@ static void aging(void **state)
 	struct alis_heat heat;
 	u32 i, j;
 
-	assert_int_equal(alis_heat_init(&heat, 8), 0);
+	assert_int_equal(alis_heat_init(&heat, 8, &yield), 0);
 	unit = alis_heat_get(&heat, 42);
 	unit->seen = 1;
 	for (i = 0; i < ARRAY_SIZE(counts); i++) {
@@ -91,7 +96,7 @@ static void a_full_heat_table_keeps_the_hot_blocks(void **state)
 	struct alis_heat heat;
 	sl_blocknr_t block;
 
-	assert_int_equal(alis_heat_init(&heat, 64), 0);
+	assert_int_equal(alis_heat_init(&heat, 64, &yield), 0);
 	for (block = 0; block < 10000; block++) {
 		struct alis_unit *unit = alis_heat_get(&heat, block);
 

@@ -119,11 +119,11 @@ static void evictions_wait_for_room_in_the_checkpoint(void **state)
 	paged_rig_load(&rig, "alis_eager_mb:32");
 	for (block = 0; block < NR_BLOCKS; block += 2)
 		paged_rig_write(&rig, block, 1, true);
-	for (block = NR_BLOCKS - 4 * PAGED_REVOCATIONS; block < NR_BLOCKS;
+	for (block = NR_BLOCKS - 4 * ALIS_LOG_REVOCATIONS; block < NR_BLOCKS;
 	     block += 2)
 		sim_spawn(rig.sim, rewrite_a_sector, (void *)block);
 	sim_run(rig.sim);
-	assert_status(&rig, "alis_eager_evictions", PAGED_REVOCATIONS);
+	assert_status(&rig, "alis_eager_evictions", ALIS_LOG_REVOCATIONS);
 }
 
 static void a_pass_does_not_copy_a_stale_home(void **state)
@@ -141,7 +141,7 @@ static void a_pass_does_not_copy_a_stale_home(void **state)
 	paged_rig_write(&rig, 5 * GROUP_BLOCKS, 2, true);
 	sim_message(rig.sim, "reorganize");
 	assert_true(sim_await(rig.sim, "alis_state", "idle", MINUTE_NS));
-	assert_status(&rig, "alis_eager_blocks", 2);
+	assert_status(&rig, "alis_eager_cleaned", 2);
 	assert_status(&rig, "alis_valid_blocks",
 		      2 * (NR_BLOCKS / GROUP_BLOCKS - 1));
 	assert_true(sim_settle(rig.sim, 5 * MINUTE_NS));

@@ -50,12 +50,12 @@ static void expect_refusal(const char *words)
 /* The slot of the paged region that has this header; it is left in @block. */
 static u32 find_record(u64 sequence)
 {
-	const struct paged_disk_record *record = (void *)block;
+	const struct alis_disk_record *record = (void *)block;
 	u32 slot;
 
 	for (slot = 0; slot < 2 * SL_BLOCKS_PER_MB; slot++) {
 		paged_rig_peek(&rig, slot, block);
-		if (paged_looks_like_record(block) &&
+		if (alis_log_has_magic(block) &&
 		    le64_to_cpu(record->sequence) == sequence)
 			return slot;
 	}
@@ -126,10 +126,12 @@ static void data_that_looks_like_a_record_stays_out(void **state)
 	find_record(1);
 	rig.newest[0] = 0;
 	assert_int_equal(sim_io(rig.sim, &write), 0);
-	assert_status(&rig, "alis_eager_records", 1);
+	assert_status(&rig, "alis_eager_blocks", 0);
+	paged_rig_peek(&rig, find_record(2) + 1, block);
+	assert_false(alis_log_has_magic(block));
 	crash_and_recover();
 	sim_peek(rig.sim, SL_ORIGIN, 0, SL_BLOCK_SECTORS, block);
-	assert_true(paged_looks_like_record(block));
+	assert_true(alis_log_has_magic(block));
 }
 
 static void a_torn_last_record_is_ignored(void **state)
@@ -158,7 +160,7 @@ static void a_gap_is_refused_until_it_is_accepted(void **state)
 static void fail_a_block(struct sim *sim, struct sim_command *command,
 			 void *context)
 {
-	sector_t bad = sl_block_sector(rig.region.first + PAGED_CHECKPOINTS);
+	sector_t bad = sl_block_sector(rig.region.first + ALIS_LOG_CHECKPOINTS);
 
 	if (command->op == SL_READ && command->place.device == SL_AREA &&
 	    bad - command->place.sector < command->sectors)
@@ -179,7 +181,7 @@ static void either_checkpoint_will_do(void **state)
 {
 	u32 slot;
 
-	for (slot = 0; slot < PAGED_CHECKPOINTS; slot++) {
+	for (slot = 0; slot < ALIS_LOG_CHECKPOINTS; slot++) {
 		paged_rig_load(&rig, EAGER);
 		paged_rig_write(&rig, 0, 1, true);
 		paged_rig_write(&rig, 50, 1, true);
@@ -223,10 +225,10 @@ static void poke_version_1(void)
 	paged_rig_poke(&rig, 1, block);
 	memset(block, 0, sizeof(block));
 	memcpy(block, record, sizeof(record));
-	paged_rig_poke(&rig, PAGED_CHECKPOINTS + 5, block);
+	paged_rig_poke(&rig, ALIS_LOG_CHECKPOINTS + 5, block);
 	memset(block, 'x', sizeof(block));
-	paged_rig_poke(&rig, PAGED_CHECKPOINTS + 6, block);
-	paged_rig_poke(&rig, PAGED_CHECKPOINTS + 7, block);
+	paged_rig_poke(&rig, ALIS_LOG_CHECKPOINTS + 6, block);
+	paged_rig_poke(&rig, ALIS_LOG_CHECKPOINTS + 7, block);
 }
 
 static void expect_version_1(void)

@@ -87,10 +87,19 @@ static void even_while_they_are_made(void **state)
 	while (!sim_status_number(rig.sim, "alis_replica_blocks"))
 		sim_sleep(rig.sim, NSEC_PER_MSEC);
 	while (strcmp(sim_status_word(rig.sim, "alis_state"), "idle")) {
-		const struct alis *alis = to_alis(sim_policy(rig.sim, "alis"));
+		const struct alis_directory *replicas =
+			&to_alis(sim_policy(rig.sim, "alis"))->area.replicas;
+		sl_blocknr_t home =
+			alis_copy_end(
+				&replicas->copies[replicas->nr_copies - 1]) -
+			1;
 
-		paged_rig_write(&rig, alis->paged.replicas->nr_placed - 1, 1,
-				false);
+		paged_rig_write(
+			&rig,
+			home / sl_block_at(paged_rig_sector(GROUP_BLOCKS)) *
+					GROUP_BLOCKS +
+				home % GROUP_BLOCKS,
+			1, false);
 		sim_sleep(rig.sim, 7 * NSEC_PER_MSEC);
 	}
 	for (i = 0; i < NR_BLOCKS; i++)

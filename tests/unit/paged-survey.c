@@ -10,7 +10,7 @@
 #define STRETCH_BLOCKS (128 * SL_BLOCKS_PER_MB)
 
 struct rig {
-	struct paged_survey survey;
+	struct rot_survey survey;
 	struct disk_drive drive;
 	sector_t base;
 	u64 now_ns;
@@ -20,7 +20,7 @@ struct rig {
 	u32 fail_at;
 };
 
-static int write_block(struct paged_survey *survey, u32 block, u64 *done_ns)
+static int write_block(struct rot_survey *survey, u32 block, u64 *done_ns)
 {
 	struct rig *rig = container_of(survey, struct rig, survey);
 	struct disk_command write = {
@@ -72,7 +72,7 @@ static struct disk_spot spot_of(const struct rig *rig, u32 block, int sectors)
 }
 
 static void expect_true_track(const struct rig *rig,
-			      const struct paged_track *track)
+			      const struct rot_track *track)
 {
 	const struct disk_model *model = &rig->drive.model;
 	struct disk_spot first = spot_of(rig, track->first, 0);
@@ -85,26 +85,27 @@ static void expect_true_track(const struct rig *rig,
 	assert_int_not_equal(spot_of(rig, track->first - 2, -1).track,
 			     first.track);
 	assert_true(
-		paged_angle_apart(track->angle,
-				  angle_ns * PAGED_TURN / model->rotation_ns) <
-		PAGED_TURN / 32);
+		rot_angle_distance(track->angle, angle_ns * ROT_FULL_ANGLE /
+							 model->rotation_ns) <
+		ROT_FULL_ANGLE / 32);
 }
 
 /* Every track must be true, and together they must cover @percent. */
 static void expect_survey(struct rig *rig, u32 percent)
 {
-	u32 turn_ns = rig->drive.model.rotation_ns, covered = 0;
-	struct paged_track track;
+	u32 period_ns = rig->drive.model.rotation_ns, covered = 0;
+	struct rot_track track;
 
-	assert_true(paged_survey_begin(&rig->survey));
-	while (paged_survey_next(&rig->survey, &track)) {
+	assert_true(rot_survey_begin(&rig->survey));
+	while (rot_survey_next(&rig->survey, &track)) {
 		expect_true_track(rig, &track);
 		covered += track.nr_blocks;
 	}
-	assert_int_equal(rig->survey.obstacle, PAGED_NONE);
+	assert_int_equal(rig->survey.reason, ROT_ENABLED);
 	assert_true(covered >= STRETCH_BLOCKS / 100 * percent);
-	assert_in_range(paged_clock_turn_ns(&rig->survey.clock),
-			turn_ns - turn_ns / 500, turn_ns + turn_ns / 500);
+	assert_in_range(rot_clock_period_ns(&rig->survey.clock),
+			period_ns - period_ns / 500,
+			period_ns + period_ns / 500);
 }
 
 static void finds_tracks_despite_jitter_and_drift(void **state)
@@ -167,12 +168,12 @@ static void is_not_misled_by_stalls(void **state)
 /* Returns the blocks of the tracks found that do lie on one track. */
 static u32 true_blocks(struct rig *rig)
 {
-	struct paged_track track;
+	struct rot_track track;
 	u32 blocks = 0;
 
-	if (!paged_survey_begin(&rig->survey))
+	if (!rot_survey_begin(&rig->survey))
 		return 0;
-	while (paged_survey_next(&rig->survey, &track))
+	while (rot_survey_next(&rig->survey, &track))
 		if (spot_of(rig, track.first, 0).track ==
 		    spot_of(rig, track.first + track.nr_blocks, -1).track)
 			blocks += track.nr_blocks;
@@ -192,37 +193,37 @@ static void finds_tracks_on_a_busy_host(void **state)
 		srandom(seed);
 		rig->late_percent = 15;
 		covered += true_blocks(rig);
-		given_up += rig->survey.obstacle != PAGED_NONE;
+		given_up += rig->survey.reason != ROT_ENABLED;
 	}
 	assert_in_range(given_up, 0, 3);
 	assert_true(covered / 100 >= STRETCH_BLOCKS / 100 * 85);
 }
 
-static void expect_obstacle(struct rig *rig, enum paged_obstacle obstacle)
+static void expect_reason(struct rig *rig, enum rot_reason reason)
 {
-	struct paged_track track;
+	struct rot_track track;
 
-	if (paged_survey_begin(&rig->survey))
-		while (paged_survey_next(&rig->survey, &track))
+	if (rot_survey_begin(&rig->survey))
+		while (rot_survey_next(&rig->survey, &track))
 			continue;
-	assert_int_equal(rig->survey.obstacle, obstacle);
+	assert_int_equal(rig->survey.reason, reason);
 }
 
 static void names_what_hides_the_platter(void **state)
 {
 	struct disk_model model = preset("ssd");
 
-	expect_obstacle(make_rig(&model, 0), PAGED_NO_ROTATION);
+	expect_reason(make_rig(&model, 0), ROT_NO_ROTATION);
 	model.overhead_ns = 8 * NSEC_PER_MSEC;
-	expect_obstacle(make_rig(&model, 0), PAGED_NO_TRACKS);
+	expect_reason(make_rig(&model, 0), ROT_NO_TRACKS);
 
 	model = preset("7200");
 	model.write_cache_sectors = DISK_WRITE_CACHE_SECTORS;
-	expect_obstacle(make_rig(&model, 0), PAGED_NO_ROTATION);
+	expect_reason(make_rig(&model, 0), ROT_NO_ROTATION);
 
 	model = preset("7200");
 	model.jitter_ns = 3 * NSEC_PER_MSEC;
-	expect_obstacle(make_rig(&model, 0), PAGED_UNPREDICTABLE);
+	expect_reason(make_rig(&model, 0), ROT_UNPREDICTABLE);
 }
 
 static void stops_at_an_error(void **state)
@@ -234,7 +235,7 @@ static void stops_at_an_error(void **state)
 		struct rig *rig = make_rig(&model, 0);
 
 		rig->fail_at = at;
-		expect_obstacle(rig, PAGED_IO_ERROR);
+		expect_reason(rig, ROT_IO_ERROR);
 		assert_int_equal(rig->writes, at);
 	}
 }

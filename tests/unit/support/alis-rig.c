@@ -147,6 +147,6 @@ struct alis_super rig_super(struct rig *rig)
 		 blocks);
 	assert_int_equal(alis_decode_super(blocks, rig->config.area_sectors,
 					   &super),
-			 ALIS_SOUND);
+			 ALIS_VALID);
 	return super;
 }

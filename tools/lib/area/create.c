@@ -16,6 +16,7 @@ void area_encode_new(void *blocks, u64 area_sectors, u64 origin_sectors,
 	alis_geometry_init(&geometry, area_sectors, ALIS_HIDDEN_ORIGIN,
 			   paged_percent);
 	alis_encode_header(&geometry, blocks);
+	alis_commit_init(&commit, &geometry);
 	for (i = 1; i <= ALIS_COMMITS; i++) {
 		commit.sequence = cpu_to_le64(i);
 		alis_encode_commit(&commit, blocks + alis_commit_slot(&commit) *

@@ -41,7 +41,7 @@ static const char *read_snapshot(struct area_image *image)
 		sections[section].count =
 			le32_to_cpu(commit->nr_records[section]);
 		for (i = 0; i < sections[section].count; i++) {
-			if (!alis_record_sound(&image->super, section, record,
+			if (!alis_record_valid(&image->super, section, record,
 					       &next))
 				return "has an impossible record";
 			record += alis_record_bytes(section);
@@ -67,7 +67,7 @@ static const char *read_owners(struct area_image *image, u32 which)
 		return fault;
 	owners = image->buffers[1 + which];
 	for (i = 0; i < count; i++)
-		if (!alis_owner_sound(&image->super, &owners[i], &next))
+		if (!alis_owner_valid(&image->super, &owners[i], &next))
 			return "has an impossible record";
 	image->owners = (struct area_table){ owners, count };
 	return NULL;
@@ -94,18 +94,19 @@ static int read_super(struct area_image *image)
 	size_t bytes = min_t(u64, sizeof(blocks),
 			     image->span.sectors << SL_SECTOR_SHIFT);
 	int error = area_read(image->fd, image->span.start, blocks, bytes);
-	enum alis_finding finding;
+	enum alis_validity validity;
 
 	if (error)
 		return fail(EXIT_FAILED, "cannot read %s: %s", image->path,
 			    strerror(-error));
-	finding = alis_decode_super(blocks, image->span.sectors, &image->super);
-	if (finding == ALIS_SOUND)
+	validity = alis_decode_super(blocks, image->span.sectors,
+				     &image->super);
+	if (validity == ALIS_VALID)
 		return EXIT_OK;
 	if (image->labelled ||
-	    (finding != ALIS_BLANK && finding != ALIS_FOREIGN))
+	    (validity != ALIS_BLANK && validity != ALIS_FOREIGN))
 		return fail(EXIT_BAD_INPUT, "%s: %s", image->path,
-			    alis_finding_text(finding));
+			    alis_validity_text(validity));
 	if (!label_read_spare(image->fd, &image->label))
 		return fail(
 			EXIT_BAD_INPUT,
@@ -114,25 +115,25 @@ static int read_super(struct area_image *image)
 	return fail(
 		EXIT_BAD_INPUT,
 		"%s is %s: neither an area nor a disk made by 'seekless format'",
-		image->path, finding == ALIS_BLANK ? "blank" : "unrecognised");
+		image->path, validity == ALIS_BLANK ? "blank" : "unrecognised");
 }
 
 static const char *read_checkpoints(struct area_image *image)
 {
 	const struct alis_geometry *geometry = &image->super.geometry;
 	const struct alis_region *region = &geometry->regions[ALIS_PAGED];
-	u8 blocks[PAGED_CHECKPOINTS][SL_BLOCK_BYTES];
-	const struct paged_disk_checkpoint *checkpoint;
+	u8 blocks[ALIS_LOG_CHECKPOINTS][SL_BLOCK_BYTES];
+	const struct alis_disk_checkpoint *checkpoint;
 	u32 index;
 
-	if (!paged_may_have_log(geometry))
+	if (!alis_may_have_log(geometry))
 		return NULL;
 	if (area_read(image->fd,
 		      image->span.start + sl_block_sector(region->first),
 		      blocks, sizeof(blocks)))
 		return "cannot be read";
-	switch (paged_pick_checkpoint(blocks, region, &index)) {
-	case ALIS_SOUND:
+	switch (alis_log_pick_checkpoint(blocks, region, &index)) {
+	case ALIS_VALID:
 		checkpoint = (const void *)blocks[index];
 		image->log_open = checkpoint->log_blocks;
 		return NULL;

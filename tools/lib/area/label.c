@@ -7,7 +7,7 @@
 #include "label.h"
 
 struct disk_label_block {
-	struct alis_disk_seal seal;
+	struct alis_disk_signature signature;
 	u8 uuid[LABEL_UUID_BYTES];
 	__le64 disk_sectors;
 	struct {
@@ -29,16 +29,16 @@ static u64 spare_sector(u64 disk_sectors)
 	       LABEL_MARGIN_SECTORS;
 }
 
-static enum alis_finding decode(const struct disk_label_block *block,
-				struct disk_label *label)
+static enum alis_validity decode(const struct disk_label_block *block,
+				 struct disk_label *label)
 {
-	enum alis_finding finding = alis_check_seal(block, LABEL_MAGIC);
+	enum alis_validity validity = alis_check_signature(block, LABEL_MAGIC);
 	struct disk_span *spans[] = SPANS(label);
 	u64 next = LABEL_MARGIN_SECTORS;
 	size_t i;
 
-	if (finding != ALIS_SOUND)
-		return finding;
+	if (validity != ALIS_VALID)
+		return validity;
 	memcpy(label->uuid, block->uuid, sizeof(label->uuid));
 	label->disk_sectors = le64_to_cpu(block->disk_sectors);
 	for (i = 0; i < ARRAY_SIZE(spans); i++) {
@@ -50,7 +50,7 @@ static enum alis_finding decode(const struct disk_label_block *block,
 		    next > label->disk_sectors)
 			return ALIS_DAMAGED;
 	}
-	return ALIS_SOUND;
+	return ALIS_VALID;
 }
 
 /*
@@ -60,7 +60,7 @@ static enum alis_finding decode(const struct disk_label_block *block,
 int label_read(int fd, struct disk_label *label, const char **reason)
 {
 	u8 block[SL_BLOCK_BYTES];
-	enum alis_finding finding;
+	enum alis_validity validity;
 	uint64_t sectors;
 	int error;
 
@@ -69,18 +69,18 @@ int label_read(int fd, struct disk_label *label, const char **reason)
 			area_read(fd, 0, block, sizeof(block));
 	if (error && error != -ENODATA)
 		return error;
-	finding = error ? ALIS_BLANK : decode((void *)block, label);
-	if (finding == ALIS_BLANK || finding == ALIS_FOREIGN) {
+	validity = error ? ALIS_BLANK : decode((void *)block, label);
+	if (validity == ALIS_BLANK || validity == ALIS_FOREIGN) {
 		*reason = "it was not made by 'seekless format'";
 		return -ENODATA;
 	}
 
-	label->from_spare = finding == ALIS_DAMAGED;
+	label->from_spare = validity == ALIS_DAMAGED;
 	if (label->from_spare && !label_read_spare(fd, label))
-		finding = ALIS_SOUND;
-	if (finding == ALIS_NEWER)
+		validity = ALIS_VALID;
+	if (validity == ALIS_NEWER)
 		*reason = "its label is from a newer version of Seekless";
-	else if (finding != ALIS_SOUND)
+	else if (validity != ALIS_VALID)
 		*reason = "its label is damaged, and so is the spare";
 	else if (label->disk_sectors > sectors)
 		*reason = "it is truncated: smaller than its label says";
@@ -97,7 +97,7 @@ int label_read_spare(int fd, struct disk_label *label)
 	if (area_device_sectors(fd, &sectors) ||
 	    sectors < LABEL_MARGIN_SECTORS ||
 	    area_read(fd, spare_sector(sectors), block, sizeof(block)) ||
-	    decode((void *)block, label) != ALIS_SOUND)
+	    decode((void *)block, label) != ALIS_VALID)
 		return -ENODATA;
 	return 0;
 }
@@ -145,7 +145,7 @@ int label_write(int fd, const struct disk_label *label)
 		block->spans[i].start = cpu_to_le64(spans[i]->start);
 		block->spans[i].sectors = cpu_to_le64(spans[i]->sectors);
 	}
-	alis_seal(block, LABEL_MAGIC);
+	alis_sign(block, LABEL_MAGIC);
 	return area_write(fd, spare_sector(label->disk_sectors), bytes, sizeof(bytes)) ?:
 		       area_write(fd, 0, bytes, sizeof(bytes)) ?:
 		       fsync(fd)			       ? -errno :

@@ -1,19 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Choosing between a block's home and its copies. */
-#ifndef ALIS_REDIRECT_H
-#define ALIS_REDIRECT_H
+/* Where each request goes. */
+#ifndef ALIS_ROUTE_H
+#define ALIS_ROUTE_H
 
 #include <seekless/transfer.h>
 
-#include "directory.h"
+#include "area/directory.h"
 
 struct alis;
+
+DECLARE_EWMA(alis, 4, 16)
 
 /**
  * struct alis_redirect - under the lock
  * @head: where the last read that was routed will leave the disk's head
  * @last_end: where the last command that completed left it
- * @jump_ns: the recent cost of a jump from one device to the same or the other
+ * @jump_us: the recent cost of a jump from one device to the same or the other
  * @copied_share: how many of the recent requests to the disk had a copy
  * @nr_errors: failed reads of the area since the last resume
  * @nr_reads: those that were sent to a copy
@@ -22,8 +24,8 @@ struct alis_redirect {
 	struct sl_place head;
 	struct sl_place last_end;
 	u64 last_end_ns;
-	u32 jump_ns[SL_AREA + 1][SL_AREA + 1];
-	u32 copied_share;
+	struct ewma_alis jump_us[SL_AREA + 1][SL_AREA + 1];
+	struct ewma_alis copied_share;
 	u32 nr_declined;
 	u32 nr_errors;
 	u64 nr_reads;
@@ -35,7 +37,7 @@ struct alis_copy *alis_best_copy(struct alis *alis, sl_blocknr_t first,
 
 enum sl_routing alis_route(struct alis *alis, struct sl_route *route,
 			   u64 now_ns);
-void alis_redirect_completed(struct alis *alis, const struct sl_io *io,
-			     int error, u64 now_ns);
+void alis_route_completed(struct alis *alis, const struct sl_io *io, int error,
+			  u64 now_ns);
 
 #endif

@@ -10,27 +10,28 @@
 #define MAX_PREEMPTED 8
 
 /* The shim's hooks have no argument. */
-static struct rig *victim;
+static struct rig *current_rig;
 
 static bool allocation_fails(void)
 {
-	if (!rig_one_in(victim, victim->mischief.odds.no_memory))
+	if (!rig_one_in(current_rig, current_rig->injector.odds.no_memory))
 		return false;
-	victim->mischief.nr_errors++;
+	current_rig->injector.nr_errors++;
 	return true;
 }
 
 /* On a real machine, other processors take the lock as soon as it is free. */
 static void preempt(void)
 {
-	struct mischief *mischief = &victim->mischief;
+	struct injector *injector = &current_rig->injector;
 
-	if (mischief->preempted == MAX_PREEMPTED ||
-	    !rig_one_in(victim, mischief->odds.preemption))
+	if (injector->preempted == MAX_PREEMPTED ||
+	    !rig_one_in(current_rig, injector->odds.preemption))
 		return;
-	mischief->preempted++;
-	sim_sleep(victim->sim, rig_magnitude(victim, PREEMPTION_BITS));
-	mischief->preempted--;
+	injector->preempted++;
+	sim_sleep(current_rig->sim,
+		  rig_magnitude(current_rig, PREEMPTION_BITS));
+	injector->preempted--;
 }
 
 static bool is_for_a_request(const struct sim_command *command)
@@ -44,19 +45,20 @@ static void fail_command(struct rig *rig, struct sim_command *command)
 	command->landed_sectors =
 		round_down(rig_below(rig, command->sectors + 1),
 			   rig->config.logical_block_sectors);
-	rig->mischief.nr_errors++;
+	rig->injector.nr_errors++;
 	if (command->place.device == SL_AREA && command->op != SL_FLUSH &&
 	    command->place.sector < sl_block_sector(ALIS_FIXED_SLOTS))
-		rig->mischief.commit_at_risk = true;
+		rig->injector.commit_at_risk = true;
 	if (rig->mode->owns_data)
-		rig->mischief.data_at_risk = true;
+		rig->injector.data_at_risk = true;
 	else if (command->place.device == SL_ORIGIN &&
 		 is_for_a_request(command))
-		clients_excuse(rig, command->place.sector, command->sectors);
+		clients_allow_error(rig, command->place.sector,
+				    command->sectors);
 }
 
 /* Shows the writers where a prefetch or a copy is reading. */
-static void betray(struct rig *rig, const struct sim_command *command)
+static void expose_read(struct rig *rig, const struct sim_command *command)
 {
 	sector_t home = command->place.sector;
 	u32 index;
@@ -91,7 +93,7 @@ static bool is_urgent_area_write(const struct sim_command *command)
  * The survey's writes go to the platter undisturbed, write cache or not, or
  * replicas and eager writes would switch themselves off.
  */
-static bool spare_survey(struct rig *rig, struct sim_command *command)
+static bool protect_survey(struct rig *rig, struct sim_command *command)
 {
 	if (!rig->mode->paged || !is_urgent_area_write(command) ||
 	    command->sectors != SL_BLOCK_SECTORS || command->fua)
@@ -101,12 +103,13 @@ static bool spare_survey(struct rig *rig, struct sim_command *command)
 }
 
 /* Keeps replicas and eager writes in use whether they pay or not. */
-static void encourage_aiming(struct sl_policy *policy)
+static void keep_predicting(struct sl_policy *policy)
 {
 	if (!policy)
 		return;
-	to_alis(policy)->paged.governor.resting = PAGED_NONE;
-	to_alis(policy)->paged.governor.crowd_share = 0;
+	to_alis(policy)->rot.governor.backoff = ROT_ENABLED;
+	ewma_rot_queued_init(&to_alis(policy)->rot.governor.queued_share);
+	ewma_rot_queued_add(&to_alis(policy)->rot.governor.queued_share, 1);
 }
 
 static void intercept(struct sim *sim, struct sim_command *command,
@@ -115,50 +118,58 @@ static void intercept(struct sim *sim, struct sim_command *command,
 	static const char *const kinds[] = { "piece", "fetch", "transfer" };
 	static const char letters[] = "RWEF";
 	struct rig *rig = context;
-	struct mischief *mischief = &rig->mischief;
+	struct injector *injector = &rig->injector;
 
-	if (spare_survey(rig, command))
+	if (protect_survey(rig, command))
 		return;
-	betray(rig, command);
+	if (command->op == SL_ERASE && !is_for_a_request(command) &&
+	    !rig->area_erases) {
+		command->error = -EOPNOTSUPP;
+		return;
+	}
+	expose_read(rig, command);
 	if (rig->mode->paged && rig_one_in(rig, 4))
-		encourage_aiming(sim_policy(sim, "alis"));
-	if (rig_one_in(rig, mischief->odds.bypass))
+		keep_predicting(sim_policy(sim, "alis"));
+	if (rig_one_in(rig, injector->odds.bypass))
 		open_bypass(rig);
-	if (rig_one_in(rig, mischief->odds.delay))
+	if (rig_one_in(rig, injector->odds.delay))
 		command->delay_ns = rig_magnitude(rig, DELAY_BITS);
-	if (rig_one_in(rig, mischief->odds.delay))
+	if (rig_one_in(rig, injector->odds.delay))
 		command->linger_ns = rig_magnitude(rig, DELAY_BITS);
-	if (rig_one_in(rig, mischief->odds.error[command->place.device]))
+	if (rig_one_in(rig, injector->odds.error[command->place.device]))
 		fail_command(rig, command);
-	rig_tell(rig, "  %s %c %s %llu+%u%s, delay %llu, linger %llu, error %d",
-		 command->io ? kinds[command->io->kind] : "passed",
-		 letters[command->op],
-		 command->place.device == SL_AREA ? "area" : "origin",
-		 command->place.sector, command->sectors,
-		 command->fua ? " fua" : "", command->delay_ns,
-		 command->linger_ns, command->error);
+	rig_trace(rig,
+		  "  %s %c %s %llu+%u%s, delay %llu, linger %llu, error %d",
+		  command->io ? kinds[command->io->kind] : "passed",
+		  letters[command->op],
+		  command->place.device == SL_AREA ? "area" : "origin",
+		  command->place.sector, command->sectors,
+		  command->fua ? " fua" : "", command->delay_ns,
+		  command->linger_ns, command->error);
 
 	if (command->op == SL_READ) {
-		mischief->nr_area_reads += command->place.device == SL_AREA &&
+		injector->nr_area_reads += command->place.device == SL_AREA &&
 					   command->io->kind != SL_IO_TRANSFER;
 		return;
 	}
-	mischief->nr_writes++;
-	mischief->nr_records += is_urgent_area_write(command) && command->fua &&
+	if (command->op == SL_WRITE && command->place.device == SL_AREA)
+		erasure_note_write(rig, command);
+	injector->nr_writes++;
+	injector->nr_records += is_urgent_area_write(command) && command->fua &&
 				command->sectors > SL_BLOCK_SECTORS;
-	if (mischief->cut_after && !--mischief->cut_after)
-		rig_cut_power(rig, mischief->cut_seed);
+	if (injector->cut_after && !--injector->cut_after)
+		rig_cut_power(rig, injector->cut_seed);
 }
 
-void mischief_begin(struct rig *rig)
+void injector_begin(struct rig *rig)
 {
-	victim = rig;
+	current_rig = rig;
 	sim_intercept(rig->sim, intercept, rig);
 	shim_allocation_fails = allocation_fails;
 	shim_unlocked = preempt;
 }
 
-void mischief_end(void)
+void injector_end(void)
 {
 	shim_allocation_fails = NULL;
 	shim_unlocked = NULL;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Everything that may go wrong below and beside the target. */
-#ifndef TESTS_SIM_MISCHIEF_H
-#define TESTS_SIM_MISCHIEF_H
+/* Injects delays, errors, preemption and power cuts. */
+#ifndef TESTS_SIM_INJECTOR_H
+#define TESTS_SIM_INJECTOR_H
 
 #include <sim/shim/kernel.h>
 
@@ -13,7 +13,7 @@ struct rig;
  * @error: a command fails; by enum sl_device
  * @no_memory: an allocation fails
  * @preemption: others run when the engine's lock is dropped
- * @bypass: the engine takes the disk for a fast one, and stands aside
+ * @bypass: the engine takes the disk for a fast one, and lets requests bypass it
  */
 struct odds {
 	u32 delay;
@@ -24,7 +24,7 @@ struct odds {
 };
 
 /**
- * struct mischief - its owner may set the first three at any time
+ * struct injector - its owner may set the first three at any time
  * @cut_after: if not 0, power fails at the command that counts it down to 0
  * @cut_seed: for sim_cut_power()
  * @nr_writes: writes, erases and flushes so far, which are what counts down
@@ -35,7 +35,7 @@ struct odds {
  * @commit_at_risk: an error may have kept the area from recording its use
  * @preempted: how many are waiting for others to run
  */
-struct mischief {
+struct injector {
 	struct odds odds;
 	u64 cut_after;
 	u64 cut_seed;
@@ -50,7 +50,7 @@ struct mischief {
 };
 
 /* One rig at a time. */
-void mischief_begin(struct rig *rig);
-void mischief_end(void);
+void injector_begin(struct rig *rig);
+void injector_end(void);
 
 #endif
