@@ -38,5 +38,5 @@ run_fio() {
 # max_ms are those of the worst; fairness is the slowest's share of the mean.
 fio_figure() {
 	awk -F ';' -v figure="$1" -v jobs="${2:-.}" -v direction="${3:-read}" \
-		-f tests/lab/awk/fio-figure.awk /tmp/fio.terse
+		-f /seekless/tests/lab/awk/fio-figure.awk /tmp/fio.terse
 }
