@@ -2,5 +2,5 @@
 
 .PHONY: demo
 demo:
-	@tests/lab/deps build lab
+	@tests/lab/deps build lab bench
 	@tests/demo/run
