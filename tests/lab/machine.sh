@@ -2,7 +2,8 @@
 # shellcheck shell=bash disable=SC2154
 #
 # What every guest needs from the host.  choose_machine fills the array $machine
-# from $clock, $kernel and $device, which the caller sets.
+# and the kernel argument $tsc from $clock, $kernel and $device, which the caller
+# sets.
 
 # Holds one of as many slots as there are CPUs, until this process ends.  Only
 # the head of the queue looks for a free one, so that nobody is overtaken.
@@ -40,8 +41,18 @@ kvm_works() {
 # Without RDRAND, the first program that wants a random number waits seconds.
 CPU=qemu64,+rdrand
 
+# On a real clock the guest has the host's TSC.  If the host is busy, the guest
+# can measure its rate several times too low, and every timeout comes early.
+# On x86, BogoMIPS are twice that rate in MHz.
+tell_tsc_rate() {
+	awk '/^bogomips/ { printf "tsc_early_khz=%d", $3 * 500; exit }' /proc/cpuinfo
+}
+
+# shellcheck disable=SC2034 # for the caller
 choose_machine() {
+	tsc=$(tell_tsc_rate)
 	if [[ $clock == virtual ]]; then
+		tsc=
 		machine=(-accel tcg -cpu "$CPU" -smp 1
 			-icount "shift=0,sleep=off" -rtc clock=vm)
 	elif kvm_works; then
