@@ -3,17 +3,10 @@
 #
 # LVM and Seekless keep out of each other's way on one volume.
 
-. tests/lab/guest.sh
+. tests/lab/lvm.sh
 
-export SEEKLESS_CONFIG=/tmp/seekless.conf LVM_SYSTEM_DIR=/tmp/lvm
 volume=/dev/mapper/vg-data
 
-nothing_hidden() {
-	[[ $(dmsetup ls) != *-seekless-* ]]
-}
-
-mkdir $LVM_SYSTEM_DIR
-echo 'devices { types = [ "nullb", 1 ] }' >$LVM_SYSTEM_DIR/lvm.conf
 lvm vgcreate -qq vg "$(null_disk 256M)"
 lvm lvcreate -qq -L 32M -n data vg
 lvm lvcreate -qq -L 16M -n copies vg

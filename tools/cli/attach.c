@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include <lib/attach/advice.h>
 #include <lib/attach/boot.h>
 #include <lib/attach/locate.h>
 #include <lib/attach/lock.h>
@@ -10,7 +11,7 @@
 
 static const char help[] =
 	"Usage: seekless attach [OPTION...] DEVICE\n"
-	"       seekless attach --all\n"
+	"       seekless attach --all [--skip-areas] [--skip-formatted]\n"
 	"\n"
 	"Puts Seekless on a disk and keeps the data that is there.  An LVM volume or\n"
 	"other device-mapper device keeps its name and may stay mounted.  Any other\n"
@@ -29,6 +30,8 @@ static const char help[] =
 	"  --dry-run          check everything and print the tables\n"
 	"  --json             report in JSON\n"
 	"  --all              attach the disks listed in /etc/seekless.conf\n"
+	"  --skip-areas       with --all: leave separate areas for a later run\n"
+	"  --skip-formatted   with --all: likewise the disks made by 'seekless format'\n"
 	"\n"
 	"Examples:\n"
 	"  seekless attach --persistent /dev/vg0/media\n"
@@ -45,6 +48,7 @@ struct request {
 	bool dry_run;
 	bool json;
 	bool all;
+	unsigned int skip;
 };
 
 /* Those with 'e' are the options that seekless.conf(5) has too. */
@@ -61,6 +65,8 @@ static const struct option options[] = {
 	{ "persistent", no_argument, NULL, 'p' },
 	{ "policies", required_argument, NULL, 'e' },
 	{ "set", required_argument, NULL, 'e' },
+	{ "skip-areas", no_argument, NULL, 'S' },
+	{ "skip-formatted", no_argument, NULL, 'F' },
 	{ "trust-copies", no_argument, NULL, 't' },
 	{},
 };
@@ -86,6 +92,8 @@ static int take_option(struct request *request, const struct option *option)
 	request->dry_run |= letter == 'd';
 	request->json |= letter == 'j';
 	request->all |= letter == 'A';
+	request->skip |= letter == 'S' ? ATTACH_SKIP_AREAS : 0;
+	request->skip |= letter == 'F' ? ATTACH_SKIP_FORMATTED : 0;
 	request->plan.clear_area |= letter == 'c';
 	request->plan.trust_copies |= letter == 't';
 	entry->initramfs |= letter == 'i';
@@ -94,6 +102,7 @@ static int take_option(struct request *request, const struct option *option)
 
 static int parse(int argc, char **argv, struct request *request)
 {
+	bool has_others = false;
 	int index, letter;
 
 	while ((letter = getopt_long(argc, argv, "", options, &index)) != -1) {
@@ -101,10 +110,17 @@ static int parse(int argc, char **argv, struct request *request)
 			return bad_usage("attach");
 		if (take_option(request, &options[index]))
 			return EXIT_USAGE;
+		has_others |= !strchr("ASF", letter);
 	}
+	if (request->all && (has_others || optind != argc))
+		return fail(
+			EXIT_USAGE,
+			"--all stands alone, or with --skip-areas and --skip-formatted");
 	if (request->all)
-		return argc == 2 ? EXIT_OK :
-				   fail(EXIT_USAGE, "--all stands alone");
+		return EXIT_OK;
+	if (request->skip)
+		return fail(EXIT_USAGE,
+			    "--skip-areas and --skip-formatted need --all");
 	if (argc - optind != 1)
 		return fail(EXIT_USAGE,
 			    "name one device; see 'seekless attach --help'");
@@ -146,6 +162,7 @@ static int make_plan(struct request *request,
 	struct attach_plan *plan = &request->plan;
 	int status;
 
+	plan->listed = listed;
 	if (listed && !request->has_settings) {
 		plan->entry = *listed;
 		request->area = *listed->area ? listed->area : NULL;
@@ -188,9 +205,8 @@ static int record(const struct request *request, struct attach_config *config,
 	return EXIT_OK;
 }
 
-static int carry_out(const struct request *request,
-		     struct attach_config *config,
-		     const struct attach_entry *listed)
+static int apply(const struct request *request, struct attach_config *config,
+		 const struct attach_entry *listed)
 {
 	const struct attach_plan *plan = &request->plan;
 
@@ -202,9 +218,22 @@ static int carry_out(const struct request *request,
 		     request->next_boot);
 	if (request->persistent && record(request, config, listed))
 		return EXIT_FAILED;
-	if (plan->shape != ATTACH_INSIDE)
+	if (plan->shape != ATTACH_IN_VOLUME)
 		block_announce(&plan->disk);
 	return EXIT_OK;
+}
+
+static int apply_guarded(const struct request *request,
+			 struct attach_config *config,
+			 const struct attach_entry *listed)
+{
+	int status = attach_plan_guard(&request->plan);
+
+	if (status)
+		return status;
+	status = apply(request, config, listed);
+	attach_guard_stop();
+	return status;
 }
 
 static void report(const struct request *request, bool comes_back)
@@ -218,7 +247,7 @@ static void report(const struct request *request, bool comes_back)
 	else if (request->next_boot)
 		printf("%s will be attached at the next boot.\n",
 		       plan->disk.path);
-	else if (plan->shape == ATTACH_INSIDE)
+	else if (plan->shape == ATTACH_IN_VOLUME)
 		printf("Attached %s in place, %s.\n", plan->disk.path,
 		       comes_back ? "now and at every boot" :
 				    "until a reboot or a new table");
@@ -227,17 +256,6 @@ static void report(const struct request *request, bool comes_back)
 		       plan->disk.path,
 		       comes_back ? "now and at every boot" : "until a reboot",
 		       plan->name);
-}
-
-static void warn_of_twins(const struct attach_plan *plan)
-{
-	char type[BLOCK_TEXT_BYTES];
-
-	if (plan->shape == ATTACH_ON_TOP &&
-	    block_probe(&plan->disk, "TYPE", type) &&
-	    !strcmp(type, "LVM2_member"))
-		warning("LVM will see this physical volume twice, and refuse to use it; reject %s in the global_filter of lvm.conf(5)",
-			plan->disk.path);
 }
 
 static int attach_one(struct request *request, struct attach_config *config)
@@ -254,12 +272,12 @@ static int attach_one(struct request *request, struct attach_config *config)
 		status = make_plan(request, config, listed);
 	}
 	if (!status && !request->dry_run)
-		status = carry_out(request, config, listed);
-	if (!status) {
-		report(request, request->persistent || listed);
-		warn_of_twins(plan);
-	}
+		status = apply_guarded(request, config, listed);
 	attach_unlock_volume(lock);
+	if (!status)
+		report(request, request->persistent || listed);
+	if (!status && plan->shape == ATTACH_ON_TOP)
+		attach_advise_lvm_after_attach(&plan->disk, plan->name);
 	attach_plan_free(plan);
 	return status;
 }
@@ -271,10 +289,12 @@ static int run(int argc, char **argv)
 	int status = parse(argc, argv, &request);
 
 	if (!status)
-		status = attach_lock_all() ?: attach_config_load(&config);
+		status = attach_lock_and_recover() ?:
+						     attach_config_load(&config);
 	if (status)
 		return status;
-	status = request.all ? attach_all(&config) :
+	attach_config_remove_draft(&config);
+	status = request.all ? attach_all(&config, request.skip) :
 			       attach_one(&request, &config);
 	attach_config_free(&config);
 	return status;

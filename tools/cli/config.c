@@ -92,6 +92,8 @@ static int run(int argc, char **argv)
 	if (!status)
 		status = device ? print_role(&config, device) :
 				  print_entries(&config, initramfs, json);
+	if (!status && !device && !initramfs)
+		status = attach_check_listed_areas(&config);
 	attach_config_free(&config);
 	return status;
 }

@@ -2,6 +2,7 @@
 #include <getopt.h>
 #include <string.h>
 
+#include <lib/attach/advice.h>
 #include <lib/attach/boot.h>
 #include <lib/attach/detach.h>
 #include <lib/attach/locate.h>
@@ -126,8 +127,7 @@ static int forget(const struct request *request, struct attach_config *config)
 	return EXIT_OK;
 }
 
-static int carry_out(const struct request *request,
-		     struct attach_config *config)
+static int apply(const struct request *request, struct attach_config *config)
 {
 	const struct attach_removal *removal = &request->removal;
 	int status = EXIT_OK;
@@ -139,9 +139,28 @@ static int carry_out(const struct request *request,
 		if (!request->keep)
 			status = forget(request, config);
 	}
-	/* udev may have been hiding the disk from systemd. */
-	if (removal->device.dev && !attach_removal_in_place(removal))
+	if (removal->device.dev && !attach_removal_in_place(removal)) {
+		/* The disk may have been partitioned through the target. */
+		block_reread_partitions(&removal->disk);
+		/* udev may have been hiding the disk from systemd. */
 		block_announce(&removal->disk);
+	}
+	return status;
+}
+
+static int apply_guarded(const struct request *request,
+			 struct attach_config *config)
+{
+	const struct attach_removal *removal = &request->removal;
+	int status = attach_removal_guard(removal);
+
+	if (status)
+		return status;
+	status = apply(request, config);
+	attach_guard_stop();
+	if (!status && removal->device.dev && !attach_removal_in_place(removal))
+		attach_advise_lvm_after_detach(&removal->disk,
+					       removal->device.path);
 	return status;
 }
 
@@ -181,14 +200,15 @@ static int run(int argc, char **argv)
 	int lock = -1, status = parse(argc, argv, &request);
 
 	if (!status)
-		status = attach_lock_all();
+		status = attach_lock_and_recover();
 	if (status)
 		return status;
-	/* A file that cannot be read brings nothing back, and is no obstacle. */
+	/* An unreadable file attaches nothing at boot, so detach all the same. */
 	attach_config_load(&config);
+	attach_config_remove_draft(&config);
 	status = look_up(&request, &config, &lock);
 	if (!status && !request.dry_run)
-		status = carry_out(&request, &config);
+		status = apply_guarded(&request, &config);
 	if (!status && request.json)
 		report_json(&request);
 	else if (!status)

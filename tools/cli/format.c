@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <getopt.h>
 #include <json.h>
+#include <signal.h>
 #include <sys/ioctl.h>
 #include <sys/mount.h>
 #include <unistd.h>
@@ -10,6 +11,7 @@
 #include <lib/area/create.h>
 #include <lib/area/image.h>
 #include <lib/area/io.h>
+#include <lib/block/identifier.h>
 #include "command.h"
 
 #define AREA_SHARE 50
@@ -120,6 +122,21 @@ static int lay_out(const struct request *request, u64 sectors,
 	return EXIT_OK;
 }
 
+/*
+ * The new label is written last.  The old one goes first, so that an
+ * interruption never leaves a label that describes a half-erased area.
+ */
+static int write_disk(const struct request *request, int fd,
+		      const struct disk_label *label)
+{
+	static const u8 blank[SL_BLOCK_BYTES];
+	int error = area_write(fd, 0, blank, sizeof(blank));
+
+	if (!error && fsync(fd))
+		error = -errno;
+	return error ?: area_format_disk(fd, label, request->paged_percent);
+}
+
 static int format_device(const struct request *request, int fd, u64 sectors)
 {
 	struct json_object *facts;
@@ -132,7 +149,7 @@ static int format_device(const struct request *request, int fd, u64 sectors)
 		status = check_blank(request->path, fd);
 	if (status)
 		return status;
-	error = area_format_disk(fd, &label, request->paged_percent);
+	error = write_disk(request, fd, &label);
 	if (error)
 		return fail(EXIT_FAILED, "cannot write %s: %s", request->path,
 			    strerror(-error));
@@ -194,6 +211,18 @@ static int parse(int argc, char **argv, struct request *request)
 	return EXIT_OK;
 }
 
+/* Opening the device exclusively does not find a loop device or a guest. */
+static int check_no_writer(const char *path)
+{
+	char how[BLOCK_TEXT_BYTES];
+	struct block block;
+
+	if (block_get(block_at_path(path), &block) &&
+	    block_has_writer(&block, how))
+		return fail(EXIT_REFUSED, "%s %s; stop that first", path, how);
+	return EXIT_OK;
+}
+
 static int run(int argc, char **argv)
 {
 	struct request request = {
@@ -201,16 +230,21 @@ static int run(int argc, char **argv)
 		.paged_percent = ALIS_PAGED_PERCENT,
 	};
 	uint64_t sectors;
+	sigset_t all, previous;
 	int status, fd;
 
-	status = parse(argc, argv, &request);
+	status = parse(argc, argv, &request) ?: check_no_writer(request.path);
 	if (status)
 		return status;
 	status = area_open_device(request.path, O_RDWR | O_EXCL, &fd, &sectors);
 	if (status)
 		return status;
+	/* It takes a moment, and half of it is of no use, so Ctrl-C waits. */
+	sigfillset(&all);
+	sigprocmask(SIG_BLOCK, &all, &previous);
 	status = format_device(&request, fd, sectors);
 	close(fd);
+	sigprocmask(SIG_SETMASK, &previous, NULL);
 	return status;
 }
 

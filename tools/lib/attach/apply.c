@@ -3,13 +3,15 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include <seekless/request.h>
 
+#include <lib/block/queue.h>
 #include <lib/mapper/uuid.h>
+#include "lease.h"
 #include "plan.h"
+#include "swap.h"
 #include <lib/text/report.h>
 
 #define DEV_TEXT_BYTES 24
@@ -42,6 +44,8 @@ static int clear_area(const struct block *area)
 
 static unsigned int flags_of(const struct attach_plan *plan)
 {
+	if (plan->shape == ATTACH_IN_VOLUME)
+		return attach_table_flags(plan->disk.dev);
 	return plan->disk.read_only ? MAPPER_READ_ONLY : 0;
 }
 
@@ -82,6 +86,19 @@ static void build_table(const struct attach_plan *plan, dev_t origin,
 	attach_plan_table(plan, origin_text, area ? area_text : NULL, table);
 }
 
+/* Whoever uses the new device instead of the disk expects the disk's tuning. */
+static void inherit_settings(dev_t disk, dev_t top)
+{
+	struct queue_settings settings;
+
+	queue_settings_read(disk, &settings);
+	/* These act on the disk's own queue, which all I/O still passes. */
+	queue_settings_skip(&settings, QUEUE_WRITE_CACHE);
+	queue_settings_skip(&settings, QUEUE_IOSTATS);
+	queue_settings_skip(&settings, QUEUE_ADD_RANDOM);
+	queue_settings_write(top, &settings);
+}
+
 static int create_top(const struct attach_plan *plan,
 		      const struct mapper_table *table)
 {
@@ -90,47 +107,66 @@ static int create_top(const struct attach_plan *plan,
 	int error;
 
 	error = mapper_create(plan->name, uuid, table, flags_of(plan), &device);
+	if (!error)
+		inherit_settings(plan->disk.dev, device.dev);
 	free(uuid);
 	return error;
 }
 
-static int swap_table(const struct attach_plan *plan, dev_t dev,
-		      const struct mapper_table *table)
+/* Swaps the table of @reloaded, or makes a new device if that is 0. */
+static int load_target(const struct attach_plan *plan, dev_t reloaded,
+		       dev_t origin_dev)
 {
-	struct mapper_device device;
-
-	/*
-	 * An area is read during the swap.  If that fails, the device stays
-	 * suspended until this program, which may lie on it, has undone it.
-	 */
-	if (plan->area.dev)
-		mlockall(MCL_CURRENT | MCL_FUTURE);
-	return mapper_get(dev, &device) ?: mapper_swap(&device, table);
-}
-
-int attach_apply(const struct attach_plan *plan)
-{
-	struct mapper_device origin = { .dev = plan->disk.dev };
+	struct mapper_device origin = { .dev = origin_dev };
 	struct mapper_device area = { .dev = plan->area.dev };
 	struct mapper_table table = {};
-	int error, status;
+	int status, error = create_hidden(plan, &plan->hidden_origin, &origin);
 
-	if (plan->clear_area && clear_area(&plan->area))
-		return EXIT_FAILED;
-	error = create_hidden(plan, &plan->hidden_origin, &origin) ?:
-			create_hidden(plan, &plan->hidden_area, &area);
+	if (!error && plan->area_table.count)
+		error = attach_swap(plan->area.dev, &plan->area_table);
+	if (!error)
+		error = create_hidden(plan, &plan->hidden_area, &area);
 	if (!error) {
 		build_table(plan, origin.dev, area.dev, &table);
-		if (plan->shape == ATTACH_INSIDE)
-			error = swap_table(plan, plan->disk.dev, &table);
-		else
-			error = create_top(plan, &table);
+		error = reloaded ? attach_swap(reloaded, &table) :
+				   create_top(plan, &table);
 	}
 	status = error ? cannot_attach(plan) : EXIT_OK;
 	release_hidden(&origin);
 	release_hidden(&area);
+	if (error && plan->area_table.count)
+		attach_lease_restore_owner(&plan->area);
 	mapper_table_free(&table);
 	return status;
+}
+
+static int start_guard(const struct attach_plan *plan,
+		       const struct block *reloaded)
+{
+	struct attach_change change = { .reads_area = plan->area.dev };
+
+	if (reloaded)
+		change.reloaded = *reloaded;
+	else
+		change.disk = plan->disk;
+	if (plan->area_table.count)
+		change.leased_area = plan->area;
+	return attach_guard_start(&change);
+}
+
+int attach_plan_guard(const struct attach_plan *plan)
+{
+	return start_guard(plan, plan->shape == ATTACH_IN_VOLUME ? &plan->disk :
+								   NULL);
+}
+
+int attach_apply(const struct attach_plan *plan)
+{
+	bool in_place = plan->shape == ATTACH_IN_VOLUME;
+
+	if (plan->clear_area && clear_area(&plan->area))
+		return EXIT_FAILED;
+	return load_target(plan, in_place ? plan->disk.dev : 0, plan->disk.dev);
 }
 
 int attach_apply_linear(const struct attach_plan *plan)
@@ -146,13 +182,13 @@ int attach_apply_linear(const struct attach_plan *plan)
 }
 
 int attach_apply_again(const struct attach_plan *plan,
-		       const struct mapper_device *device, dev_t origin)
+		       const struct block *attached, dev_t origin)
 {
-	struct mapper_table table = {};
-	int error;
+	int status = start_guard(plan, attached);
 
-	build_table(plan, origin, plan->area.dev, &table);
-	error = swap_table(plan, device->dev, &table);
-	mapper_table_free(&table);
-	return error ? cannot_attach(plan) : EXIT_OK;
+	if (status)
+		return status;
+	status = load_target(plan, attached->dev, origin);
+	attach_guard_stop();
+	return status;
 }

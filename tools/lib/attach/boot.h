@@ -6,8 +6,18 @@
 #include "config.h"
 #include "plan.h"
 
+/* Until a resume from hibernation has been tried, no area should be written. */
+enum attach_skip {
+	ATTACH_SKIP_AREAS = 1
+			    << 0, /* start disks without their separate areas */
+	ATTACH_SKIP_FORMATTED = 1 << 1, /* these cannot start without theirs */
+};
+
 /* Attaches every listed disk that is present.  Returns an exit status. */
-int attach_all(const struct attach_config *config);
+int attach_all(const struct attach_config *config, unsigned int skip);
+
+/* Reports listed areas that rest on their own disks.  Returns an exit status. */
+int attach_check_listed_areas(const struct attach_config *config);
 
 /* Returns "origin", "volume" or "area" for a listed device, or NULL. */
 const char *attach_role(const struct attach_config *config,
@@ -16,7 +26,7 @@ const char *attach_role(const struct attach_config *config,
 /* A paused entry is left alone until the next boot. */
 void attach_pause(const struct attach_entry *entry, bool paused);
 
-/* Refuses trust that a listed disk could not keep.  Returns an exit status. */
+/* Refuses --trust-copies for a listed disk.  Returns an exit status. */
 int attach_check_trust(const struct attach_plan *plan);
 
 /*
@@ -24,8 +34,5 @@ int attach_check_trust(const struct attach_plan *plan);
  * break the next boot.  Returns an exit status.
  */
 int attach_prepare_for_boot(struct attach_plan *plan);
-
-/* Tells the user that the initramfs has its own copy of the file. */
-void attach_remind_of_initramfs(void);
 
 #endif

@@ -16,6 +16,7 @@
 #include <lib/text/lines.h>
 
 #define DEFAULT_PATH "/etc/seekless.conf"
+#define DRAFT_SUFFIX ".seekless-draft"
 #define VERSION_WORD "version"
 
 static struct attach_line *add_line(struct attach_config *config, char *text)
@@ -158,12 +159,27 @@ static bool sync_folder_of(char *path)
 	return synced;
 }
 
+static char *real_path(const struct attach_config *config)
+{
+	return realpath(config->path, NULL) ?: format_text("%s", config->path);
+}
+
+void attach_config_remove_draft(const struct attach_config *config)
+{
+	char *path = real_path(config);
+	char *draft = format_text("%s" DRAFT_SUFFIX, path);
+
+	if (!access(draft, F_OK))
+		unlink(draft);
+	free(draft);
+	free(path);
+}
+
 /* A power cut leaves the old file or the new one. */
 int attach_config_save(const struct attach_config *config)
 {
-	char *path = realpath(config->path, NULL) ?:
-			     format_text("%s", config->path);
-	char *draft = format_text("%s.new", path);
+	char *path = real_path(config);
+	char *draft = format_text("%s" DRAFT_SUFFIX, path);
 	struct stat old;
 	mode_t mode = stat(path, &old) ? 0644 : old.st_mode & ACCESSPERMS;
 	int status = EXIT_OK;

@@ -29,6 +29,9 @@ int attach_config_load(struct attach_config *config);
 int attach_config_save(const struct attach_config *config);
 void attach_config_free(struct attach_config *config);
 
+/* Removes the file that a killed attach_config_save() left.  Hold the lock. */
+void attach_config_remove_draft(const struct attach_config *config);
+
 /* Returns the entry at or after line *@index and moves past it, or NULL. */
 struct attach_entry *attach_config_next(const struct attach_config *config,
 					size_t *index);

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Takes the target off again. */
 #include "detach.h"
+#include "guard.h"
+#include "lease.h"
+#include "swap.h"
 #include <lib/mapper/mapper.h>
 #include <lib/mapper/uuid.h>
 #include <lib/text/report.h>
@@ -36,6 +39,7 @@ void attach_removal_plan(struct attach_removal *removal)
 	const struct block *device = &removal->device;
 
 	block_each_below(device, note_hidden, removal->hidden);
+	attach_lease_find_owner(device, &removal->leased_area);
 	removal->formatted = removal->hidden[0].dev &&
 			     mapper_is_own(device->mapper_uuid);
 	if (!removal->hidden[0].dev)
@@ -69,14 +73,17 @@ int attach_removal_check(const struct attach_removal *removal)
 	return EXIT_OK;
 }
 
-static int put_table_back(const struct mapper_device *device, dev_t hidden)
+int attach_removal_guard(const struct attach_removal *removal)
 {
-	struct mapper_table table = {};
-	int error = mapper_read_table(hidden, &table) ?:
-			    mapper_swap(device, &table);
+	struct attach_change change = {};
 
-	mapper_table_free(&table);
-	return error;
+	if (removal->device.dev && attach_removal_in_place(removal)) {
+		change.reloaded = removal->device;
+		change.leased_area = removal->leased_area;
+	} else if (removal->device.dev) {
+		change.disk = removal->disk;
+	}
+	return attach_guard_start(&change);
 }
 
 /* The kernel is about to do this too, but the disk should be free on return. */
@@ -95,7 +102,7 @@ int attach_removal_apply(const struct attach_removal *removal)
 	int error = mapper_get(removal->device.dev, &device);
 
 	if (!error && attach_removal_in_place(removal))
-		error = put_table_back(&device, removal->hidden[0].dev);
+		error = attach_swap_target_out(device.dev);
 	else if (!error)
 		error = mapper_remove(&device);
 	if (error)
@@ -103,5 +110,7 @@ int attach_removal_apply(const struct attach_removal *removal)
 			    removal->device.path, mapper_error());
 	remove_hidden(&removal->hidden[0]);
 	remove_hidden(&removal->hidden[1]);
+	if (removal->leased_area.dev)
+		attach_lease_restore_owner(&removal->leased_area);
 	return EXIT_OK;
 }

@@ -74,12 +74,7 @@ int attach_prepare_for_boot(struct attach_plan *plan)
 
 	if (!status && plan->area.dev)
 		status = identify(&plan->area, plan->entry.area);
-	if (!status && plan->shape != ATTACH_INSIDE)
+	if (!status && plan->shape != ATTACH_IN_VOLUME)
 		status = check_fstab(plan);
 	return status;
-}
-
-void attach_remind_of_initramfs(void)
-{
-	warning("the initramfs has its own list of disks; run 'update-initramfs -u -k all' before you reboot");
 }

@@ -57,20 +57,13 @@ int attach_find_locked(const char *identifier, struct block *block, int *lock)
 	return EXIT_OK;
 }
 
-/*
- * An area knows its origin by the UUID, so that comes from @identity, which a
- * new name does not change.  A volume's UUID with a suffix is how LVM marks its
- * inner layers; LVM and GRUB look through those to the disk, and no others.
- */
-static void name_hidden(struct attach_hidden *hidden, const char *name,
+/* An area recognises its origin by this UUID. */
+void attach_name_hidden(struct attach_hidden *hidden, const char *name,
 			const char *role, const char *identity)
 {
 	snprintf(hidden->name, DM_NAME_LEN, "%.100s" HIDDEN_SUFFIX "%s", name,
 		 role);
-	snprintf(hidden->uuid, DM_UUID_LEN, "%s%.90s" HIDDEN_SUFFIX "%s",
-		 mapper_uuid_begins(identity, LVM_UUID) ? "" :
-							  OWN_UUID "BELOW-",
-		 identity, role);
+	mapper_hidden_uuid(hidden->uuid, identity, role);
 }
 
 static const char *unmovable_target(const struct mapper_table *table)
@@ -88,14 +81,24 @@ static const char *unmovable_target(const struct mapper_table *table)
 	return NULL;
 }
 
-/* LVM finds such layers through the volume's table, and must reach them. */
-static bool is_lvm_layer_of(const struct block *below, void *volume_uuid)
+static bool is_in_group_of(const struct block *below, void *volume)
 {
-	return mapper_uuid_begins(volume_uuid, LVM_UUID) &&
-	       !strncmp(below->mapper_uuid, volume_uuid, LVM_GROUP_UUID_BYTES);
+	return mapper_in_same_group(((struct block *)volume)->mapper_uuid,
+				    below->mapper_uuid);
 }
 
-static int plan_inside(struct attach_plan *plan)
+/* LVM finds such layers through the volume's table, so that must stay. */
+int attach_check_not_moving(const struct block *volume)
+{
+	if (!block_each_below(volume, is_in_group_of, (void *)volume))
+		return EXIT_OK;
+	return fail(
+		EXIT_REFUSED,
+		"LVM is moving or converting %s; try again when it has finished",
+		volume->path);
+}
+
+static int plan_in_place(struct attach_plan *plan)
 {
 	struct mapper_table *table = &plan->hidden_origin.table;
 	const char *path = plan->disk.path, *target = unmovable_target(table);
@@ -108,22 +111,19 @@ static int plan_inside(struct attach_plan *plan)
 			path, target);
 	if (mapper_get(plan->disk.dev, &device))
 		return fail(EXIT_FAILED, "%s: %s", path, mapper_error());
-	if (block_each_below(&plan->disk, is_lvm_layer_of, device.uuid))
-		return fail(
-			EXIT_REFUSED,
-			"LVM is moving or converting %s; try again when it has finished",
-			path);
+	if (attach_check_not_moving(&plan->disk))
+		return EXIT_REFUSED;
 	if (plan->trust_copies)
 		return fail(
 			EXIT_REFUSED,
-			"copies of %s cannot be trusted: its owner may load its old table at any time, and writes then pass them by",
+			"copies of %s cannot be trusted: its owner may load its old table at any time, and writes then bypass them",
 			path);
-	plan->shape = ATTACH_INSIDE;
+	plan->shape = ATTACH_IN_VOLUME;
 	plan->sectors = mapper_table_sectors(table);
 	strcpy(plan->entry.name, ATTACH_IN_PLACE);
 	strcpy(plan->name, device.name);
-	name_hidden(&plan->hidden_origin, device.name, "origin",
-		    *device.uuid ? device.uuid : device.name);
+	attach_name_hidden(&plan->hidden_origin, device.name, HIDDEN_ORIGIN,
+			   *device.uuid ? device.uuid : device.name);
 	return EXIT_OK;
 }
 
@@ -135,11 +135,6 @@ static void name_new_device(struct attach_plan *plan)
 	strcpy(plan->name, plan->entry.name);
 }
 
-static bool is_anything(const struct block *block, void *context)
-{
-	return true;
-}
-
 static int plan_on_top(struct attach_plan *plan)
 {
 	if (attach_entry_is_in_place(&plan->entry))
@@ -147,7 +142,11 @@ static int plan_on_top(struct attach_plan *plan)
 			EXIT_REFUSED,
 			"%s is not a device-mapper device, so it cannot be attached in place; give it a name",
 			plan->disk.path);
-	if (block_each_partition(&plan->disk, is_anything, NULL))
+	/*
+	 * A listed disk has been partitioned through the target, as a virtual
+	 * machine does, and must come back.  udev hides those partitions.
+	 */
+	if (!plan->listed && block_each_partition(&plan->disk, block_any, NULL))
 		return fail(
 			EXIT_REFUSED,
 			"%s has partitions, and writes to them would bypass Seekless; attach a partition instead",
@@ -183,8 +182,9 @@ static int plan_formatted(struct attach_plan *plan,
 	plan->own_area_sector = label->area.start;
 	name_new_device(plan);
 	label_uuid_text(label, uuid);
-	name_hidden(&plan->hidden_origin, plan->name, "origin", uuid);
-	name_hidden(&plan->hidden_area, plan->name, "area", uuid);
+	attach_name_hidden(&plan->hidden_origin, plan->name, HIDDEN_ORIGIN,
+			   uuid);
+	attach_name_hidden(&plan->hidden_area, plan->name, HIDDEN_AREA, uuid);
 	for (i = 0; i < LABEL_ORIGIN_PARTS; i++)
 		add_span(&plan->hidden_origin, plan->disk.dev,
 			 &label->origin[i]);
@@ -192,7 +192,7 @@ static int plan_formatted(struct attach_plan *plan,
 	return EXIT_OK;
 }
 
-/* A table that cannot move is no obstacle to a new device on an idle one. */
+/* An unused device whose table cannot be moved gets a new device on top. */
 static int plan_mapper(struct attach_plan *plan)
 {
 	struct mapper_table *table = &plan->hidden_origin.table;
@@ -203,7 +203,7 @@ static int plan_mapper(struct attach_plan *plan)
 			    plan->disk.path, mapper_error());
 	if (*plan->entry.name || !unmovable_target(table) ||
 	    block_is_in_use(&plan->disk, how))
-		return plan_inside(plan);
+		return plan_in_place(plan);
 	mapper_table_free(table);
 	return plan_on_top(plan);
 }
@@ -220,7 +220,7 @@ static int check_disk(const struct block *disk)
 	if (!disk->sectors)
 		return fail(EXIT_NOT_FOUND, "%s has no medium or no table",
 			    disk->path);
-	/* Reading its label would wait for as long as it is. */
+	/* Reading the label of a suspended device would block. */
 	if (disk->is_mapper && !mapper_get(disk->dev, &device) &&
 	    device.changing)
 		return fail(
@@ -262,7 +262,7 @@ int attach_plan_check_unused(const struct attach_plan *plan)
 	char how[BLOCK_TEXT_BYTES];
 	struct mapper_device taken;
 
-	if (plan->shape == ATTACH_INSIDE)
+	if (plan->shape == ATTACH_IN_VOLUME)
 		return EXIT_OK;
 	if (block_is_in_use(&plan->disk, how))
 		return fail(
@@ -289,6 +289,7 @@ void attach_plan_free(struct attach_plan *plan)
 {
 	mapper_table_free(&plan->hidden_origin.table);
 	mapper_table_free(&plan->hidden_area.table);
+	mapper_table_free(&plan->area_table);
 }
 
 void attach_plan_table(const struct attach_plan *plan, const char *origin,

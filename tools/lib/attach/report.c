@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Shows a plan, with paths where the kernel will get numbers. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "plan.h"
 #include <lib/text/report.h>
@@ -43,6 +44,7 @@ void attach_plan_print(const struct attach_plan *plan)
 
 	top_table(plan, &table);
 	print_table(plan->hidden_origin.name, &plan->hidden_origin.table);
+	print_table(basename(plan->area.path), &plan->area_table);
 	print_table(plan->hidden_area.name, &plan->hidden_area.table);
 	/* A table that stands alone can be piped into dmsetup. */
 	print_table(plan->shape == ATTACH_ON_TOP ? NULL : plan->name, &table);
@@ -74,10 +76,11 @@ struct json_object *attach_plan_json(const struct attach_plan *plan)
 
 	doc_put_text(root, "device", path);
 	doc_put_text(root, "disk", plan->disk.path);
-	doc_put_bool(root, "in_place", plan->shape == ATTACH_INSIDE);
+	doc_put_bool(root, "in_place", plan->shape == ATTACH_IN_VOLUME);
 	tables = doc_put_object(root, "tables");
 	top_table(plan, &table);
 	put_table(tables, plan->hidden_origin.name, &plan->hidden_origin.table);
+	put_table(tables, basename(plan->area.path), &plan->area_table);
 	put_table(tables, plan->hidden_area.name, &plan->hidden_area.table);
 	put_table(tables, plan->name, &table);
 	mapper_table_free(&table);

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
 #include <libdevmapper.h>
-#include <signal.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -100,6 +99,8 @@ static int describe(struct dm_task *task, struct mapper_device *device)
 		return finish(task, error);
 	device->dev = makedev(info.major, info.minor);
 	device->read_only = info.read_only;
+	device->has_table = info.live_table;
+	device->suspended = info.suspended;
 	device->changing = info.suspended || info.inactive_table;
 	snprintf(device->name, DM_NAME_LEN, "%s", dm_task_get_name(task));
 	snprintf(device->uuid, DM_UUID_LEN, "%s", dm_task_get_uuid(task));
@@ -114,6 +115,20 @@ int mapper_get(dev_t dev, struct mapper_device *device)
 int mapper_get_by_name(const char *name, struct mapper_device *device)
 {
 	return describe(new_task(DM_DEVICE_INFO, name), device);
+}
+
+void mapper_each(void (*visit)(const struct mapper_device *device))
+{
+	struct dm_task *task = new_task(DM_DEVICE_LIST, NULL);
+	struct dm_names *each = run(task) ? NULL : dm_task_get_names(task);
+	struct mapper_device device;
+
+	while (each && each->dev) {
+		if (!mapper_get_by_name(each->name, &device))
+			visit(&device);
+		each = each->next ? (void *)each + each->next : NULL;
+	}
+	finish(task, 0);
 }
 
 static int read_segments(int type, dev_t dev, struct mapper_table *table)
@@ -176,22 +191,25 @@ static int load(const char *name, const struct mapper_table *table,
 }
 
 /*
- * One ioctl drains, swaps and resumes, so a kill cannot leave the device
- * suspended.  The data does not move, so the file system need not be frozen.
+ * With an inactive table, this one ioctl suspends, swaps and resumes.  The data
+ * does not move, so the file system need not be frozen.
  */
-static int activate(const char *name, const struct mapper_table *table,
-		    unsigned int flags)
+static int resume(const char *name, unsigned int flags)
 {
-	int error = load(name, table, flags & MAPPER_READ_ONLY);
-	struct dm_task *task;
+	struct dm_task *task = new_task(DM_DEVICE_RESUME, name);
+	int error;
 
-	if (error)
-		return error;
-	task = new_task(DM_DEVICE_RESUME, name);
 	if (task)
 		dm_task_skip_lockfs(task);
 	error = run_and_settle(task, flags & MAPPER_HIDDEN ? UDEV_HIDDEN : 0);
 	return finish(task, error);
+}
+
+static int activate(const char *name, const struct mapper_table *table,
+		    unsigned int flags)
+{
+	return load(name, table, flags & MAPPER_READ_ONLY) ?:
+							     resume(name, flags);
 }
 
 static int remove_by_name(const char *name, bool when_unused)
@@ -239,23 +257,44 @@ static void restore(const struct mapper_device *device,
 }
 
 int mapper_swap(const struct mapper_device *device,
-		const struct mapper_table *table)
+		const struct mapper_table *table, unsigned int flags)
 {
-	unsigned int flags = device->read_only ? MAPPER_READ_ONLY : 0;
 	struct mapper_table old = {};
-	sigset_t all, previous;
 	int error = mapper_read_table(device->dev, &old);
 
 	if (error)
 		return error;
-	sigfillset(&all);
-	sigprocmask(SIG_BLOCK, &all, &previous);
 	error = activate(device->name, table, flags);
 	if (error)
 		restore(device, &old, flags);
-	sigprocmask(SIG_SETMASK, &previous, NULL);
 	mapper_table_free(&old);
 	return error;
+}
+
+int mapper_cancel_swap(const struct mapper_device *device)
+{
+	struct dm_task *task = new_task(DM_DEVICE_CLEAR, device->name);
+	int error = finish(task, run(task));
+
+	return error || !device->suspended ? error : resume(device->name, 0);
+}
+
+bool mapper_has_target(const char *target)
+{
+	struct dm_task *task = new_task(DM_DEVICE_GET_TARGET_VERSION, target);
+
+	return !finish(task, run(task));
+}
+
+void mapper_update_nodes(void)
+{
+	struct dm_task *task;
+
+	if (dm_udev_get_sync_support())
+		return;
+	task = new_task(DM_DEVICE_MKNODES, NULL);
+	finish(task, run(task));
+	dm_task_update_nodes();
 }
 
 int mapper_remove(const struct mapper_device *device)

@@ -16,8 +16,10 @@ struct mapper_device {
 	dev_t dev;
 	char name[DM_NAME_LEN];
 	char uuid[DM_UUID_LEN];
-	bool read_only;
-	bool changing; /* suspended, or a new table waits */
+	bool read_only; /* by its table, or by "blockdev --setro" */
+	bool has_table;
+	bool suspended;
+	bool changing; /* suspended, or it has an inactive table */
 };
 
 enum mapper_flags {
@@ -29,6 +31,9 @@ const char *mapper_error(void);
 
 int mapper_get(dev_t dev, struct mapper_device *device);
 int mapper_get_by_name(const char *name, struct mapper_device *device);
+
+/* Includes those without a table, which sysfs does not show. */
+void mapper_each(void (*visit)(const struct mapper_device *device));
 
 /* Each fills an empty table. */
 int mapper_read_table(dev_t dev, struct mapper_table *table);
@@ -43,7 +48,16 @@ int mapper_create(const char *name, const char *uuid,
 
 /* Changes the table under load.  On failure, the old one is still live. */
 int mapper_swap(const struct mapper_device *device,
-		const struct mapper_table *table);
+		const struct mapper_table *table, unsigned int flags);
+
+/* Drops the inactive table, and resumes the device if it is suspended. */
+int mapper_cancel_swap(const struct mapper_device *device);
+
+/* Loads the target's module if need be. */
+bool mapper_has_target(const char *target);
+
+/* Makes /dev/mapper match the kernel's devices, unless udev does that. */
+void mapper_update_nodes(void);
 
 int mapper_remove(const struct mapper_device *device);
 

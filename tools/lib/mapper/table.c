@@ -60,6 +60,14 @@ const struct mapper_segment *mapper_table_find(const struct mapper_table *table,
 	return NULL;
 }
 
+bool mapper_table_has_area(const struct mapper_table *table)
+{
+	const struct mapper_segment *segment =
+		mapper_table_find(table, SEEKLESS_TARGET);
+
+	return segment && strstr(segment->words, " alis:");
+}
+
 char *mapper_segment_text(const struct mapper_segment *segment)
 {
 	return format_text("%" PRIu64 " %" PRIu64 " %s %s",

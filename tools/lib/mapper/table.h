@@ -13,6 +13,7 @@
 #define DEV_FORMAT "%u:%u"
 
 #define SEEKLESS_TARGET "seekless"
+#define LEASE_TARGET "lease"
 
 struct mapper_segment {
 	uint64_t start_sector;
@@ -38,6 +39,9 @@ uint64_t mapper_table_sectors(const struct mapper_table *table);
 /* Returns the first segment of this target, or NULL. */
 const struct mapper_segment *mapper_table_find(const struct mapper_table *table,
 					       const char *target);
+
+/* Whether the table has the Seekless target, with an area. */
+bool mapper_table_has_area(const struct mapper_table *table);
 
 /* Returns its line of the table, which the caller frees. */
 char *mapper_segment_text(const struct mapper_segment *segment);
