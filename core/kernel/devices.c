@@ -24,7 +24,7 @@ static void describe_stripe(struct block_device *bdev, struct sl_setup *setup)
 	setup->chunk_sectors = chunk >> SECTOR_SHIFT;
 }
 
-static char *objection_to_origin(const struct seekless *sl)
+static char *validate_origin(const struct seekless *sl)
 {
 	struct block_device *bdev = sl->origin->bdev;
 	unsigned int block_bytes = bdev_logical_block_size(bdev);
@@ -58,7 +58,7 @@ int seekless_open_origin(struct seekless *sl, const char *name,
 		ti->error = "Cannot open the origin";
 		return error;
 	}
-	ti->error = objection_to_origin(sl);
+	ti->error = validate_origin(sl);
 	if (ti->error)
 		return -EINVAL;
 
@@ -73,6 +73,7 @@ int seekless_open_origin(struct seekless *sl, const char *name,
 	setup->device_number = disk_devt(dm_disk(dm_table_get_md(ti->table)));
 	setup->first_sector = ti->begin;
 	describe_stripe(bdev, setup);
+	seekless_lower_attach(&sl->lowers[SL_ORIGIN], bdev, sl->offset_sectors);
 	return 0;
 }
 
@@ -105,7 +106,7 @@ static bool area_is_taken(const struct seekless *sl)
 	return false;
 }
 
-static const char *objection_to_area(const struct seekless *sl)
+static const char *validate_area(const struct seekless *sl)
 {
 	struct block_device *area = sl->area->bdev, *origin = sl->origin->bdev;
 
@@ -131,14 +132,20 @@ int seekless_open_area(struct sl_host *host, const char *name,
 	}
 	INIT_LIST_HEAD(&sl->link);
 	mutex_lock(&areas_mutex);
-	*reason = objection_to_area(sl);
+	*reason = validate_area(sl);
 	if (!*reason)
 		list_add(&sl->link, &areas);
 	mutex_unlock(&areas_mutex);
+	if (*reason)
+		return -EINVAL;
 
+	seekless_lower_attach(&sl->lowers[SL_AREA], sl->area->bdev, 0);
 	setup->area_sectors = bdev_nr_sectors(sl->area->bdev);
 	setup->write_cache |= bdev_write_cache(sl->area->bdev);
-	return *reason ? -EINVAL : 0;
+	error = seekless_bounce_init(sl);
+	if (error)
+		*reason = "Cannot allocate bounce pages";
+	return error;
 }
 
 void seekless_close_devices(struct seekless *sl)

@@ -6,6 +6,9 @@
 
 #include "target.h"
 
+/* For events, and for freeing a target that has outlived its table. */
+static struct workqueue_struct *module_queue;
+
 static u64 now_ns(struct sl_host *host)
 {
 	return ktime_get_ns();
@@ -106,6 +109,19 @@ static void log_line(struct sl_host *host, enum sl_log_level level,
 		DMINFO("%s: %s", name, line);
 }
 
+static void send_event(struct work_struct *work)
+{
+	struct seekless *sl = container_of(work, struct seekless, event_work);
+
+	dm_table_event(sl->ti->table);
+}
+
+/* dm_table_event() sleeps, and the caller may be an interrupt. */
+void seekless_raise_event(struct sl_host *host)
+{
+	queue_work(module_queue, &to_seekless(host)->event_work);
+}
+
 static void count_bypassed(struct sl_host *host, u64 *reads, u64 *writes)
 {
 	struct seekless *sl = to_seekless(host);
@@ -127,6 +143,7 @@ static const struct sl_host_ops host_ops = {
 	.free_data = free_data,
 	.copy_in = seekless_copy_in,
 	.log = log_line,
+	.raise_event = seekless_raise_event,
 	.count_bypassed = count_bypassed,
 	.start_io = seekless_start_io,
 	.copy_out = seekless_copy_out,
@@ -136,26 +153,89 @@ static const struct sl_host_ops host_ops = {
 	.open_area = seekless_open_area,
 };
 
-int seekless_host_init(struct seekless *sl)
+int seekless_queue_create(void)
 {
-	const unsigned int io = WQ_MEM_RECLAIM | WQ_PERCPU | WQ_HIGHPRI |
-				WQ_CPU_INTENSIVE;
-	const unsigned int work = WQ_MEM_RECLAIM | WQ_UNBOUND | WQ_FREEZABLE;
+	module_queue = alloc_workqueue("seekless", WQ_UNBOUND, 0);
+	return module_queue ? 0 : -ENOMEM;
+}
 
+void seekless_queue_destroy(void)
+{
+	destroy_workqueue(module_queue);
+}
+
+/* Frees what abandoned commands still needed after the table had gone. */
+static void free_target(struct seekless *sl)
+{
+	if (sl->submit_queue)
+		destroy_workqueue(sl->submit_queue);
+	seekless_lower_exit(&sl->lowers[SL_ORIGIN]);
+	seekless_lower_exit(&sl->lowers[SL_AREA]);
+	mempool_exit(&sl->bounce_pages);
+	bioset_exit(&sl->bios);
+	kfree(sl);
+	/* dm still holds the module, or else its exit waits for this work. */
+	module_put(THIS_MODULE);
+}
+
+static void free_work(struct work_struct *work)
+{
+	free_target(container_of(work, struct seekless, free_work));
+}
+
+void seekless_get(struct seekless *sl)
+{
+	refcount_inc(&sl->refs);
+}
+
+void seekless_put(struct seekless *sl)
+{
+	if (refcount_dec_and_test(&sl->refs))
+		queue_work(module_queue, &sl->free_work);
+}
+
+void seekless_release(struct seekless *sl)
+{
+	if (refcount_dec_and_test(&sl->refs))
+		free_target(sl);
+}
+
+struct seekless *seekless_alloc(struct dm_target *ti)
+{
+	struct seekless *sl = kzalloc(sizeof(*sl), GFP_KERNEL);
+
+	if (!sl)
+		return NULL;
+	__module_get(THIS_MODULE);
+	refcount_set(&sl->refs, 1);
+	sl->ti = ti;
 	sl->host.ops = &host_ops;
 	sl->host.ram_mb = totalram_pages() >> (20 - PAGE_SHIFT);
 	sl->host.data_bytes = PAGE_SIZE;
 	INIT_WORK(&sl->run, run_engine);
 	INIT_DELAYED_WORK(&sl->timer, timer_fired);
 	INIT_WORK(&sl->work, run_work);
+	INIT_WORK(&sl->event_work, send_event);
+	INIT_WORK(&sl->free_work, free_work);
 	init_waitqueue_head(&sl->waiters);
+	seekless_lower_init(&sl->lowers[SL_ORIGIN], sl);
+	seekless_lower_init(&sl->lowers[SL_AREA], sl);
+	return sl;
+}
+
+int seekless_host_init(struct seekless *sl)
+{
+	const unsigned int io = WQ_MEM_RECLAIM | WQ_PERCPU | WQ_HIGHPRI |
+				WQ_CPU_INTENSIVE;
+	const unsigned int work = WQ_MEM_RECLAIM | WQ_UNBOUND;
 
 	sl->cpus = alloc_percpu(struct seekless_cpu);
 	sl->io_queue = alloc_workqueue("seekless-io", io, 0);
+	sl->submit_queue = alloc_workqueue("seekless-submit", io, 0);
 	sl->work_queue = alloc_workqueue("seekless-work", work, 0);
-	if (!sl->cpus || !sl->io_queue || !sl->work_queue)
+	if (!sl->cpus || !sl->io_queue || !sl->submit_queue || !sl->work_queue)
 		return -ENOMEM;
-	return seekless_bios_init(sl);
+	return seekless_gate_init(&sl->gate) ?: seekless_bios_init(sl);
 }
 
 static struct sl_engine *engine_of(struct shrinker *shrinker)
@@ -201,12 +281,17 @@ void seekless_host_exit(struct seekless *sl)
 		flush_work(&sl->run);
 		cancel_delayed_work_sync(&sl->timer);
 		cancel_work_sync(&sl->run);
-		sl_engine_destroy(engine);
 	}
+	seekless_lower_detach(&sl->lowers[SL_ORIGIN], sl->origin);
+	seekless_lower_detach(&sl->lowers[SL_AREA], sl->area);
+	cancel_delayed_work_sync(&sl->restart_work);
+	cancel_work_sync(&sl->event_work);
+	if (engine)
+		sl_engine_destroy(engine);
 	if (sl->work_queue)
 		destroy_workqueue(sl->work_queue);
 	if (sl->io_queue)
 		destroy_workqueue(sl->io_queue);
-	bioset_exit(&sl->bios);
+	seekless_gate_exit(&sl->gate);
 	free_percpu(sl->cpus);
 }

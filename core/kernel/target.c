@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The "seekless" device-mapper target. */
 #include <linux/module.h>
-#include <linux/sched/mm.h>
 
 #include "target.h"
 
@@ -52,6 +51,8 @@ static int construct(struct seekless *sl, unsigned int argc, char **argv)
 		/* The reason may lie in a module that is about to be let go. */
 		DMERR("%s: %s", seekless_name(sl), reason);
 		ti->error = "Table refused, for the reason logged above";
+		if (seekless_any_fenced(sl))
+			ti->error = "A device below is suspended or stalled";
 		return error;
 	}
 	error = seekless_host_watch_memory(sl);
@@ -62,21 +63,22 @@ static int construct(struct seekless *sl, unsigned int argc, char **argv)
 
 static void destruct(struct seekless *sl)
 {
+	seekless_lifecycle_exit(sl);
 	seekless_host_exit(sl);
 	seekless_close_devices(sl);
-	kfree(sl);
+	seekless_release(sl);
 }
 
 static int seekless_ctr(struct dm_target *ti, unsigned int argc, char **argv)
 {
-	struct seekless *sl = kzalloc(sizeof(*sl), GFP_KERNEL);
+	struct seekless *sl = seekless_alloc(ti);
 	int error;
 
 	if (!sl) {
 		ti->error = "Cannot allocate the target";
 		return -ENOMEM;
 	}
-	sl->ti = ti;
+	seekless_lifecycle_init(sl);
 	error = construct(sl, argc, argv);
 	if (error) {
 		destruct(sl);
@@ -98,102 +100,36 @@ static void seekless_dtr(struct dm_target *ti)
 	destruct(ti->private);
 }
 
-static void describe(struct dm_target *ti, struct bio *bio,
-		     struct sl_request *request)
+static void seekless_presuspend(struct dm_target *ti)
 {
-	request->fua = !!(bio->bi_opf & REQ_FUA);
-	request->sync = op_is_sync(bio->bi_opf);
-	request->secure = bio_op(bio) == REQ_OP_SECURE_ERASE;
-	request->readahead = !!(bio->bi_opf & REQ_RAHEAD);
-	request->sector = dm_target_offset(ti, bio->bi_iter.bi_sector);
-	request->sectors = bio_sectors(bio);
-	if (bio_op(bio) == REQ_OP_READ) {
-		request->op = SL_READ;
-	} else if (!request->sectors) {
-		/* dm sends a flush ahead of its data, as a bio of its own. */
-		request->op = SL_FLUSH;
-		request->sector = 0;
-	} else {
-		request->op = bio_op(bio) == REQ_OP_WRITE ? SL_WRITE : SL_ERASE;
-	}
-}
-
-/* Each CPU shows the engine one request a tick, so that it sees a change. */
-static bool bypasses(struct seekless *sl, const struct sl_request *request)
-{
-	unsigned long tick = jiffies;
-
-	if (!sl_engine_may_bypass(sl->host.engine, request))
-		return false;
-	if (this_cpu_read(sl->cpus->sampled_jiffies) != tick) {
-		this_cpu_write(sl->cpus->sampled_jiffies, tick);
-		return false;
-	}
-	if (request->op == SL_READ)
-		this_cpu_inc(sl->cpus->reads);
-	else if (request->op == SL_WRITE)
-		this_cpu_inc(sl->cpus->writes);
-	return true;
-}
-
-static int seekless_map(struct dm_target *ti, struct bio *bio)
-{
-	struct seekless_bio *data = dm_per_bio_data(bio, ti->per_io_data_size);
-	struct sl_request *request = &data->request;
-	struct seekless *sl = ti->private;
-
-	describe(ti, bio, request);
-	if (bypasses(sl, request)) {
-		data->path = SEEKLESS_BYPASSED;
-	} else {
-		/* A request that is taken may end before this returns. */
-		data->path = SEEKLESS_SERVED;
-		switch (sl_engine_submit(sl->host.engine, request)) {
-		case SL_HIT:
-			bio_endio(bio);
-			return DM_MAPIO_SUBMITTED;
-		case SL_TAKEN:
-			return DM_MAPIO_SUBMITTED;
-		case SL_PASS:
-			data->path = SEEKLESS_PASSED;
-		}
-	}
-	bio_set_dev(bio, sl->origin->bdev);
-	bio->bi_iter.bi_sector = sl->offset_sectors + request->sector;
-	return DM_MAPIO_REMAPPED;
-}
-
-static int seekless_end_io(struct dm_target *ti, struct bio *bio,
-			   blk_status_t *status)
-{
-	struct seekless_bio *data = dm_per_bio_data(bio, ti->per_io_data_size);
-	struct seekless *sl = ti->private;
-
-	if (data->path == SEEKLESS_BYPASSED)
-		sl_engine_bypassed(sl->host.engine, &data->request);
-	else if (data->path == SEEKLESS_PASSED)
-		sl_engine_passed(sl->host.engine, &data->request,
-				 blk_status_to_errno(*status));
-	return DM_ENDIO_DONE;
+	if (dm_noflush_suspending(ti))
+		seekless_gate_requeue(ti->private);
 }
 
 static void seekless_postsuspend(struct dm_target *ti)
 {
-	struct seekless *sl = ti->private;
-	unsigned int noio = memalloc_noio_save();
-
-	sl_engine_suspend(sl->host.engine);
-	memalloc_noio_restore(noio);
+	seekless_suspend(ti->private);
 }
 
 static int seekless_preresume(struct dm_target *ti)
 {
-	struct seekless *sl = ti->private;
-	unsigned int noio = memalloc_noio_save();
-	int error = sl_engine_resume(sl->host.engine, false);
+	return seekless_resume(ti->private);
+}
 
-	memalloc_noio_restore(noio);
-	return error;
+static void add_host_status(const struct seekless *sl, struct sl_text *text)
+{
+	static const char *const states[] = {
+		[SEEKLESS_SUSPENDED] = "suspended",
+		[SEEKLESS_RUNNING] = "running",
+		[SEEKLESS_WAITING] = "waiting",
+		[SEEKLESS_PASSING] = "passing",
+		[SEEKLESS_FAILED] = "failed",
+	};
+
+	sl_text_add(text, " state=%s origin_stalled=%d area_stalled=%d",
+		    states[READ_ONCE(sl->state)],
+		    seekless_lower_fenced(&sl->lowers[SL_ORIGIN]),
+		    seekless_lower_fenced(&sl->lowers[SL_AREA]));
 }
 
 static void seekless_status(struct dm_target *ti, status_type_t type,
@@ -206,6 +142,7 @@ static void seekless_status(struct dm_target *ti, status_type_t type,
 	switch (type) {
 	case STATUSTYPE_INFO:
 		sl_engine_status(sl->host.engine, &text);
+		add_host_status(sl, &text);
 		break;
 	case STATUSTYPE_TABLE:
 		sl_text_add(&text, "%s %llu ", sl->origin->name,
@@ -240,31 +177,67 @@ static int seekless_iterate_devices(struct dm_target *ti,
 	return fn(ti, sl->origin, sl->offset_sectors, ti->len, data);
 }
 
-/* There is no prepare_ioctl, since SG_IO would write behind the cache. */
+/* An area may come to hold the only copy, and it cannot keep metadata. */
+static void seekless_io_hints(struct dm_target *ti, struct queue_limits *limits)
+{
+	struct seekless *sl = ti->private;
+
+	if (sl->area)
+		sl_limits_clear_integrity(limits);
+}
+
+/*
+ * What dm-linear offers and this target does not:
+ *
+ * - prepare_ioctl and DAX, since SG_IO or a store would write behind the cache;
+ * - inline encryption, since the cache and the area would see plaintext that
+ *   is tied to a key and an address.  The block layer encrypts above us instead;
+ * - atomic writes, since a write may be split between the origin and the area;
+ * - zoned devices.
+ */
 static struct target_type seekless_target = {
 	.name = "seekless",
-	.version = { 1, 0, 0 },
+	.version = { 1, 1, 0 },
+	.features = DM_TARGET_NOWAIT | DM_TARGET_PASSES_INTEGRITY,
 	.module = THIS_MODULE,
 	.ctr = seekless_ctr,
 	.dtr = seekless_dtr,
 	.map = seekless_map,
 	.end_io = seekless_end_io,
+	.presuspend = seekless_presuspend,
 	.postsuspend = seekless_postsuspend,
 	.preresume = seekless_preresume,
 	.status = seekless_status,
 	.message = seekless_message,
 	.iterate_devices = seekless_iterate_devices,
+	.io_hints = seekless_io_hints,
 };
 
 static int __init seekless_init(void)
 {
-	return dm_register_target(&seekless_target);
+	int error = seekless_queue_create();
+
+	if (error)
+		return error;
+	error = seekless_power_init();
+	if (error)
+		goto destroy_queue;
+	error = dm_register_target(&seekless_target);
+	if (!error)
+		return 0;
+
+	seekless_power_exit();
+destroy_queue:
+	seekless_queue_destroy();
+	return error;
 }
 module_init(seekless_init);
 
 static void __exit seekless_exit(void)
 {
 	dm_unregister_target(&seekless_target);
+	seekless_power_exit();
+	seekless_queue_destroy();
 }
 module_exit(seekless_exit);
 

@@ -7,6 +7,8 @@
 #define SEEKLESS_COMPAT_H
 
 #include <linux/blkdev.h>
+#include <linux/device-mapper.h>
+#include <linux/file.h>
 #include <linux/shrinker.h>
 #include <linux/slab.h>
 #include <linux/workqueue.h>
@@ -18,6 +20,44 @@
 #else
 #include <asm/unaligned.h>
 #endif
+
+/*
+ * Keeps a table's device open after dm has closed it.  Returns what to give to
+ * sl_unpin_device(), or an ERR_PTR.
+ */
+static inline void *sl_pin_device(struct dm_dev *dev)
+{
+#if defined(HAVE_DM_DEV_BDEV_FILE)
+	return get_file(dev->bdev_file);
+#elif defined(HAVE_BDEV_HANDLE)
+	return bdev_open_by_dev(dev->bdev->bd_dev, BLK_OPEN_READ, NULL, NULL);
+#elif defined(BLK_OPEN_READ)
+	return blkdev_get_by_dev(dev->bdev->bd_dev, BLK_OPEN_READ, NULL, NULL);
+#else
+	return blkdev_get_by_dev(dev->bdev->bd_dev, FMODE_READ, NULL);
+#endif
+}
+
+static inline void sl_unpin_device(void *pin)
+{
+#if defined(HAVE_DM_DEV_BDEV_FILE)
+	fput(pin);
+#elif defined(HAVE_BDEV_HANDLE)
+	bdev_release(pin);
+#elif defined(BLK_OPEN_READ)
+	blkdev_put(pin, NULL);
+#else
+	blkdev_put(pin, FMODE_READ);
+#endif
+}
+
+/* Before 6.11, dm keeps a profile only if all the table's devices have it. */
+static inline void sl_limits_clear_integrity(struct queue_limits *limits)
+{
+#ifdef HAVE_LIMITS_INTEGRITY
+	memset(&limits->integrity, 0, sizeof(limits->integrity));
+#endif
+}
 
 /* Block devices got open flags of their own in 6.5. */
 #ifndef BLK_OPEN_WRITE

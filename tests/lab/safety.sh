@@ -113,6 +113,86 @@ break_device() {
 	reload "$1" "0 $(sectors "$1") error"
 }
 
+# logged <err, warn or info> <text>: the kernel has said so, at that level.
+logged() {
+	dmesg -l "$1" | grep -F "$2" >/dev/null || fail "no '$2' at level $1"
+}
+
+# within <seconds> <command>...
+within() {
+	local start=$SECONDS
+
+	"${@:2}"
+	expect "seconds for ${*:2}" $((SECONDS - start)) -le "$1"
+}
+
+is_healthy() {
+	[[ $(dmsetup status --noflush "$1") =~ mode=(active|bypass).*state=running.*area_stalled=0 ]]
+}
+
+openers() {
+	dmsetup info -c --noheadings -o open "$1" | tr -d ' '
+}
+
+is_closed() {
+	[[ $(openers "$1") == 0 ]]
+}
+
+# device_below <device> <origin or area>: which must be a dm device, or in /dev.
+device_below() {
+	local pattern='seekless ([0-9:]+)' folder
+
+	[[ $2 == origin ]] || pattern='alis:([0-9:]+)'
+	[[ $(dmsetup table "$1") =~ $pattern ]]
+	folder=$(realpath "/sys/dev/block/${BASH_REMATCH[1]}")
+	if [[ -d $folder/dm ]]; then
+		echo "/dev/mapper/$(<"$folder/dm/name")"
+	else
+		echo "/dev/${folder##*/}"
+	fi
+}
+
+# set_stall_timeout <seconds>: until the modules are unloaded, after the script.
+set_stall_timeout() {
+	modprobe dm-seekless
+	echo "$1" >/sys/module/dm_seekless/parameters/stall_timeout_s
+}
+
+# stall <suspended or silent> <linear device>: until "unstall".
+stall() {
+	local table
+
+	table=$(dmsetup table "$2")
+	echo "$table" >"/tmp/table-of-${2##*/}"
+	if [[ $1 == suspended ]]; then
+		dmsetup suspend "$2"
+	else
+		reload "$2" "${table/linear/delay} 1000000"
+	fi
+}
+
+# The requests that it has kept are carried out now.
+unstall() {
+	reload "$1" "$(<"/tmp/table-of-${1##*/}")"
+}
+
+# Opening /dev/snapshot calls the notifiers of a hibernation, but freezes nobody.
+begin_hibernation() {
+	command exec {snapshot}</dev/snapshot
+}
+
+end_hibernation() {
+	exec {snapshot}<&-
+}
+
+# make_owners <device>: afterwards RunHeat's area has the only copy of some data.
+make_owners() {
+	check "$1" scribble=6
+	train "$1"
+	check "$1" scribble=6 flush
+	expect "blocks that only the area holds" "$(status "$1" alis_owners)" -gt 0
+}
+
 # start_tracing <system/event>...: into $TRACING/trace, until the script ends.
 TRACING=/sys/kernel/tracing
 start_tracing() {
