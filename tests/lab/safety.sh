@@ -138,7 +138,7 @@ is_closed() {
 	[[ $(openers "$1") == 0 ]]
 }
 
-# device_below <device> <origin or area>: which must be a dm device, or in /dev.
+# device_below <device> <origin or area>: prints its path.
 device_below() {
 	local pattern='seekless ([0-9:]+)' folder
 
@@ -146,6 +146,7 @@ device_below() {
 	[[ $(dmsetup table "$1") =~ $pattern ]]
 	folder=$(realpath "/sys/dev/block/${BASH_REMATCH[1]}")
 	if [[ -d $folder/dm ]]; then
+		dmsetup mknodes "$(<"$folder/dm/name")"
 		echo "/dev/mapper/$(<"$folder/dm/name")"
 	else
 		echo "/dev/${folder##*/}"
