@@ -29,4 +29,6 @@ stays_quiet() {
 
 expect "wake-ups while busy" "$(wake_ups)" -gt 0
 wait_until 30 stays_quiet
-refused grep -ls '^State:.D' /proc/[0-9]*/status
+# A task may end while grep runs, so its output counts and not its status.
+expect "tasks that add to the load" \
+	"$(grep -ls '^State:.D' /proc/[0-9]*/status || true)" = ""

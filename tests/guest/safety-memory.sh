@@ -23,7 +23,7 @@ fast=$(attach "$(racy "$store")" step tip "alis:$area" cache_mb:64 backoff:0)
 check "$fast" -n 65536 fill
 exercise "$fast" -n 65536
 # These are kvmalloc, vmalloc and page faults, which fall back to single pages.
-[[ ! -e $TRACING/trace ]] || refused grep -vE \
+[[ ! -e $TRACING/trace ]] || exits 1 '^$' grep -vE \
 	'^#|__GFP_NORETRY|__GFP_HIGHMEM.__GFP_NOWARN|GFP_TRANSHUGE' "$TRACING/trace"
 
 swap=$(slice "$fast" 32M 160M)

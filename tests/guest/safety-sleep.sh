@@ -22,7 +22,7 @@ done
 message "$fast" reorganize
 expect "the pass" "$(status "$fast" alis_state)" != idle
 echo freeze >/sys/power/state
-refused grep 'refusing to freeze' <(dmesg)
+exits 1 '^$' grep 'refusing to freeze' <(dmesg)
 
 wait_until 60 status_is "$fast" alis_state idle
 reads_copies "$fast" read_hot "$fast"
