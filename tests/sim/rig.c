@@ -259,3 +259,14 @@ void rig_write_origin(struct rig *rig, u32 index, u32 sectors)
 	sim_io(rig->sim, &request);
 	oracle_end(&rig->oracle, &op, !request.error, true);
 }
+
+void rig_poke_origin(struct rig *rig, struct extent extent)
+{
+	struct oracle_op op = borrow_op(rig, SL_WRITE, extent.index,
+					extent.sectors);
+
+	oracle_start(&rig->oracle, &op);
+	sim_poke(rig->sim, SL_ORIGIN, rig_sector(rig, extent.index),
+		 extent.sectors, op.data);
+	oracle_end(&rig->oracle, &op, true, true);
+}

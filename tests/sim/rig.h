@@ -105,6 +105,9 @@ int rig_erase_securely(struct rig *rig, struct extent extent);
 /* And this: a write to the origin, behind the target's back. */
 void rig_write_origin(struct rig *rig, u32 index, u32 sectors);
 
+/* The same under a suspended target.  The origin must have been flushed. */
+void rig_poke_origin(struct rig *rig, struct extent extent);
+
 /* Prints a line of the trace, if that was asked for. */
 __printf(2, 3) void rig_trace(struct rig *rig, const char *format, ...);
 extern u32 rig_verbose;

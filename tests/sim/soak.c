@@ -217,6 +217,33 @@ static void suspend(struct soak *soak)
 		load(soak);
 }
 
+/* The origin is written without the engine, and the power may then go. */
+static void hibernate(struct soak *soak)
+{
+	struct rig *rig = &soak->rig;
+	u32 i;
+
+	clients_stop(rig);
+	if (sim_flush(rig->sim) || rig->power_off)
+		return;
+	sim_suspend(rig->sim);
+	if (!sl_engine_prepare_passthrough(sim_engine(rig->sim)) &&
+	    !rig->power_off && !rig->injector.data_at_risk) {
+		rig_check_origin(rig);
+		for (i = rig_magnitude(rig, 5); i; i--)
+			rig_poke_origin(
+				rig,
+				rig->clients.run[rig_below(rig, RUN_EXTENTS)]);
+		if (rig_one_in(rig, 2))
+			rig_cut_power(rig, 0);
+	}
+	if (!rig->power_off &&
+	    (sl_engine_resume(sim_engine(rig->sim), true) ||
+	     sim_resume(rig->sim)) &&
+	    !rig->power_off)
+		load(soak);
+}
+
 static void reorganize(struct soak *soak)
 {
 	totals.passes += !sim_message(soak->rig.sim, "reorganize");
@@ -350,7 +377,7 @@ static const struct event {
 	EVENT(move_on, 6),	EVENT(drop_cache, 6),	EVENT(suspend, 5),
 	EVENT(checkpoint, 4),	EVENT(resize, 3),	EVENT(force_bypass, 4),
 	EVENT(crash, 3),	EVENT(reload, 3),	EVENT(detach, 2),
-	EVENT(secure_erase, 4),
+	EVENT(secure_erase, 4), EVENT(hibernate, 3),
 };
 
 static void draw_event(struct soak *soak)

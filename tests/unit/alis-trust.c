@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* No stale copy is served, whatever happens to the origin or the area. */
+#include <core/host.h>
+
 #include "support/alis-rig.h"
 
 #define READS 64
@@ -276,6 +278,38 @@ static void a_slow_write_cancels_the_copy(void **state)
 	}
 }
 
+static void write_during_passthrough(void)
+{
+	assert_int_equal(sim_flush(rig.sim), 0);
+	sim_suspend(rig.sim);
+	assert_int_equal(sl_engine_prepare_passthrough(sim_engine(rig.sim)), 0);
+	assert_false(le32_to_cpu(rig_super(&rig).commit.flags) & ALIS_CLEAN);
+	rig_poke(&rig, 7);
+}
+
+static void writes_during_a_passthrough_are_seen_at_the_next_boot(void **state)
+{
+	write_during_passthrough();
+	sim_cut_power(rig.sim, 0);
+	sim_restore_power(rig.sim);
+	rig_load(&rig, "trust_copies");
+	assert_int_equal(rig_status(&rig, "alis_trusted"), 0);
+	rig_await_idle(&rig);
+	rig_replay(&rig);
+}
+
+/* The area says "clean" here, as it would after the boot kernel's stop. */
+static void missed_writes_outweigh_a_clean_commit(void **state)
+{
+	sim_suspend(rig.sim);
+	rig_poke(&rig, 7);
+	assert_int_equal(sl_engine_resume(sim_engine(rig.sim), true), 0);
+	assert_int_equal(sim_resume(rig.sim), 0);
+	assert_int_equal(rig_status(&rig, "alis_trusted"), 0);
+	rig_await_idle(&rig);
+	rig_replay(&rig);
+}
+
 #define TEST(test) cmocka_unit_test_setup_teardown(test, start, stop)
 
 int main(void)
@@ -294,6 +328,8 @@ int main(void)
 		TEST(a_failing_area_leaves_the_data_reachable),
 		TEST(an_area_that_missed_writes_is_not_left_clean),
 		TEST(a_slow_write_cancels_the_copy),
+		TEST(writes_during_a_passthrough_are_seen_at_the_next_boot),
+		TEST(missed_writes_outweigh_a_clean_commit),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Eager writes while the power stays on. */
+#include <core/engine.h>
+
 #include "support/paged-rig.h"
 
 static struct paged_rig rig;
@@ -221,6 +223,75 @@ static void a_checkpoint_message_empties_the_log(void **state)
 	write_randomly(10);
 }
 
+static void (*serve)(struct alis_yield *yield);
+static bool served_while_planning;
+
+/* Planning takes no simulated time, so the write is sent from within it. */
+static void write_and_serve(struct alis_yield *yield)
+{
+	static struct sim_request discard = { .op = SL_ERASE,
+					      .sectors = SL_BLOCK_SECTORS };
+	struct alis *alis = container_of(yield, struct alis, yield);
+
+	if (alis->pass.stage != ALIS_PLANNING)
+		return;
+	yield->serve = serve;
+	sim_submit(rig.sim, &discard);
+	assert_true(alis_holds_any(&alis->area.holds));
+	serve(yield);
+	served_while_planning = !alis_holds_any(&alis->area.holds);
+}
+
+static void a_held_write_does_not_wait_for_a_plan(void **state)
+{
+	struct alis *alis = to_alis(sim_policy(rig.sim, "alis"));
+
+	paged_rig_write(&rig, 0, 1, true);
+	rig.newest[0] = 0;
+	serve = alis->yield.serve;
+	alis->yield.serve = write_and_serve;
+	assert_int_equal(sim_message(rig.sim, "reorganize"), 0);
+	assert_true(sim_await(rig.sim, "alis_state", "idle", MINUTE_NS));
+	assert_true(served_while_planning);
+	assert_status(&rig, "alis_eager_evictions", 1);
+}
+
+static u32 nr_events;
+
+static void count_event(struct sl_host *host)
+{
+	nr_events++;
+}
+
+static void fail_paged_writes(struct sim *sim, struct sim_command *command,
+			      void *context)
+{
+	if (command->op == SL_WRITE && in_paged_region(&rig, command))
+		command->error = -EIO;
+}
+
+static void a_failed_log_raises_an_event_and_refuses_passthrough(void **state)
+{
+	struct sl_engine *engine = sim_engine(rig.sim);
+	static struct sl_host_ops ops;
+
+	ops = *engine->host->ops;
+	ops.raise_event = count_event;
+	engine->host->ops = &ops;
+	paged_rig_write(&rig, 0, 1, true);
+	sim_intercept(rig.sim, fail_paged_writes, NULL);
+	paged_rig_write(&rig, 1, 1, true);
+	assert_obstacle(&rig, "io_error");
+	assert_int_equal(nr_events, 1);
+
+	sim_suspend(rig.sim);
+	assert_int_equal(sl_engine_prepare_passthrough(engine), -EIO);
+	sim_intercept(rig.sim, NULL, NULL);
+	assert_int_equal(sl_engine_resume(engine, true), 0);
+	assert_int_equal(sim_resume(rig.sim), 0);
+	paged_rig_read(&rig, 0, 2);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, attach, detach)
 
 int main(void)
@@ -236,6 +307,8 @@ int main(void)
 		TEST(a_slot_outlasts_its_slowest_reader),
 		TEST(a_dead_log_fails_only_its_own_blocks),
 		TEST(a_checkpoint_message_empties_the_log),
+		TEST(a_held_write_does_not_wait_for_a_plan),
+		TEST(a_failed_log_raises_an_event_and_refuses_passthrough),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
