@@ -153,9 +153,8 @@ static int erase(struct alis *alis)
 
 	if (error)
 		return error == -EINPROGRESS ? 0 : error;
-	alis_trim_written(&alis->area);
 	enter(alis, ALIS_MAKING_DIRTY);
-	return 0;
+	return alis_trim_written(&alis->area);
 }
 
 /* The extents are chosen in a step of their own, before any write is held. */
@@ -225,6 +224,23 @@ static void watch_for_idleness(struct alis *alis)
 		wait_for(alis, (u64)alis->settings.idle_s * NSEC_PER_SEC);
 }
 
+/* Each stage's step, and its word in the status. */
+static const struct {
+	int (*step)(struct alis *alis);
+	const char *state;
+} stages[] = {
+	[ALIS_IDLE] = { NULL, "idle" },
+	[ALIS_VERIFYING] = { verify, "verifying" },
+	[ALIS_WRITING_BACK] = { write_back, "copying" },
+	[ALIS_PLANNING] = { plan, "planning" },
+	[ALIS_COPYING] = { fill, "copying" },
+	[ALIS_REPLICATING] = { replicate, "copying" },
+	[ALIS_ERASING] = { erase, "copying" },
+	[ALIS_MAKING_DIRTY] = { make_dirty, "committing" },
+	[ALIS_COMMITTING] = { commit, "committing" },
+	[ALIS_MARKING_CLEAN] = { mark_clean, "committing" },
+};
+
 /* A job that nobody asked for pauses under load, unless it hinders writes. */
 static bool should_pause(struct alis *alis)
 {
@@ -236,17 +252,6 @@ static bool should_pause(struct alis *alis)
 
 static int step(struct alis *alis)
 {
-	static int (*const stages[])(struct alis *) = {
-		[ALIS_VERIFYING] = verify,
-		[ALIS_WRITING_BACK] = write_back,
-		[ALIS_PLANNING] = plan,
-		[ALIS_COPYING] = fill,
-		[ALIS_REPLICATING] = replicate,
-		[ALIS_ERASING] = erase,
-		[ALIS_MAKING_DIRTY] = make_dirty,
-		[ALIS_COMMITTING] = commit,
-		[ALIS_MARKING_CLEAN] = mark_clean,
-	};
 	struct alis_pass *pass = &alis->pass;
 
 	if (sl_now_ns(&alis->policy) < pass->wait_until_ns)
@@ -256,7 +261,7 @@ static int step(struct alis *alis)
 	else if (should_pause(alis))
 		wait_for(alis, BUSY_PAUSE_NS);
 	else
-		return stages[pass->stage](alis);
+		return stages[pass->stage].step(alis);
 	return 0;
 }
 
@@ -331,23 +336,11 @@ void alis_pass_suspend(struct alis *alis)
 
 const char *alis_pass_state(const struct alis *alis)
 {
-	static const char *const names[] = {
-		[ALIS_IDLE] = "idle",
-		[ALIS_VERIFYING] = "verifying",
-		[ALIS_WRITING_BACK] = "copying",
-		[ALIS_PLANNING] = "planning",
-		[ALIS_COPYING] = "copying",
-		[ALIS_REPLICATING] = "copying",
-		[ALIS_ERASING] = "copying",
-		[ALIS_MAKING_DIRTY] = "committing",
-		[ALIS_COMMITTING] = "committing",
-		[ALIS_MARKING_CLEAN] = "committing",
-	};
 	const struct alis_pass *pass = &alis->pass;
 
 	if (pass->stage == ALIS_IDLE && (pass->wanted || pass->job))
-		return names[ALIS_PLANNING];
-	return names[pass->stage];
+		return stages[ALIS_PLANNING].state;
+	return stages[pass->stage].state;
 }
 
 u32 alis_pass_percent(const struct alis *alis)

@@ -233,12 +233,13 @@ int alis_extend_written(struct alis_area *area, enum alis_region_name name,
 
 /*
  * One step of a sweep that starts with *@next_zone at 0.  Until the last it
- * returns -EINPROGRESS, and sees to it that the worker is woken.
+ * returns -EINPROGRESS, and sees to it that the worker is woken.  The caller
+ * flushes the area.
  */
 int alis_erase_step(struct alis_area *area, u32 *next_zone);
 
 /* After a whole sweep during which no copy was added or removed. */
-void alis_trim_written(struct alis_area *area);
+int alis_trim_written(struct alis_area *area);
 void alis_serve_secure_erases(struct alis_area *area);
 
 /* store.c */

@@ -46,13 +46,6 @@ static u32 written_end(const struct alis_area *area, enum alis_region_name name)
 		       alis_region_end(region));
 }
 
-static void set_written_end(struct alis_area *area, enum alis_region_name name,
-			    u32 end)
-{
-	area->super.commit.written_end[name - ALIS_COPIES] =
-		cpu_to_le32(max(end, alis_region(area, name)->first));
-}
-
 void alis_mark_all_stale(struct alis_area *area)
 {
 	u32 name, first;
@@ -62,6 +55,12 @@ void alis_mark_all_stale(struct alis_area *area)
 		alis_mark_slots_stale(area, first,
 				      written_end(area, name) - first);
 	}
+}
+
+static void set_written_end(struct alis_area *area, enum alis_region_name name,
+			    u32 end)
+{
+	area->super.commit.written_end[name - ALIS_COPIES] = cpu_to_le32(end);
 }
 
 /* Both commits record it, as either may be lost. */
@@ -80,13 +79,28 @@ int alis_extend_written(struct alis_area *area, enum alis_region_name name,
 	return error;
 }
 
-void alis_trim_written(struct alis_area *area)
+static int trim(struct alis_area *area, enum alis_region_name name, u32 end)
 {
-	set_written_end(area, ALIS_COPIES,
-			alis_directory_end(&area->directory));
-	set_written_end(area, ALIS_PAGED,
-			max(alis_directory_end(&area->replicas),
-			    alis_log_end(area->log)));
+	int error;
+
+	end = max(round_up(end, EXTEND_SLOTS), alis_region(area, name)->first);
+	if (end >= written_end(area, name))
+		return 0;
+	/* The zeroes are durable before any commit relies on them. */
+	error = alis_flush(&area->batch, SL_AREA);
+	if (!error)
+		set_written_end(area, name, end);
+	return error;
+}
+
+int alis_trim_written(struct alis_area *area)
+{
+	u32 paged_end = max(alis_directory_end(&area->replicas),
+			    alis_log_end(area->log));
+	int error = trim(area, ALIS_COPIES,
+			 alis_directory_end(&area->directory));
+
+	return error ?: trim(area, ALIS_PAGED, paged_end);
 }
 
 /* Needs no lock: if a write clears a bit meanwhile, it flags the zone again. */
@@ -173,7 +187,7 @@ int alis_erase_step(struct alis_area *area, u32 *next_zone)
 
 	if (!flag) {
 		alis_log_unpause(log);
-		return alis_flush(&area->batch, SL_AREA);
+		return 0;
 	}
 	/* Recovery needs each unretired record whole, so retire them all. */
 	first = (flag - eraser->stale_zones) * ALIS_ZONE_SLOTS;
@@ -240,6 +254,7 @@ void alis_serve_secure_erases(struct alis_area *area)
 	else if (!eraser->next_zone)
 		error = prepare_sweep(area);
 	error = error ?: alis_erase_step(area, &eraser->next_zone);
+	error = error ?: alis_flush(&area->batch, SL_AREA);
 	if (error == -EINPROGRESS)
 		return;
 	if (error) {

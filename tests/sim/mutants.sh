@@ -77,7 +77,8 @@ mutant commit-written-end dm-alis/area/erase.c \
 	'error = alis_commit(area) ?: alis_commit(area);' 'error = 0;'
 mutant erase-barrier dm-alis/area/erase.c 'sl_area_barrier(area->policy);'
 mutant spare-live-records dm-alis/area/erase.c 'alis_log_pause(log)' 0
-mutant flush-erased dm-alis/area/erase.c 'alis_flush(&area->batch, SL_AREA)' 0
+mutant flush-erased dm-alis/area/erase.c \
+	'error = error ?: alis_flush(&area->batch, SL_AREA);'
 mutant erase-dirty-home dm-alis/area/erase.c \
 	'alis_directory_find(&area->dirty, range.first, range.end)' false
 mutant no-pass-while-erasing dm-alis/pass.c 'erasing && !error' false

@@ -193,6 +193,8 @@ static void an_older_area_is_searched_to_its_end_once(void **state)
 	u8 data[RIG_READ_BYTES];
 	struct alis_super super;
 
+	build(NR_READS, 4 * AREA_SECTORS);
+	fill_area();
 	sim_unload(rig.sim);
 	super = rig_super(&rig);
 	memset(super.commit.written_end, 0, sizeof(super.commit.written_end));
@@ -201,14 +203,14 @@ static void an_older_area_is_searched_to_its_end_once(void **state)
 		 sl_block_sector(alis_commit_slot(&super.commit)),
 		 SL_BLOCK_SECTORS, data);
 	rig_contents(&rig, 3, 9, data);
-	sim_poke(rig.sim, SL_AREA, AREA_SECTORS - RIG_READ_SECTORS,
+	sim_poke(rig.sim, SL_AREA, 4 * AREA_SECTORS - RIG_READ_SECTORS,
 		 RIG_READ_SECTORS, data);
 
 	rig_load(&rig, "trust_copies");
 	rig_reorganize(&rig);
 	assert_false(area_has(3, 9));
 	assert_in_range(le32_to_cpu(rig_super(&rig).commit.written_end[0]), 1,
-			sl_block_at(AREA_SECTORS) / 2);
+			sl_block_at(2 * AREA_SECTORS));
 }
 
 static void a_dirty_extent_is_erased_at_home_too(void **state)
@@ -337,7 +339,7 @@ int main(void)
 		filled_test(also_after_a_detach_or_a_crash),
 		filled_test(a_dropped_copy_is_erased),
 		test(a_copy_that_no_snapshot_names_is_erased),
-		filled_test(an_older_area_is_searched_to_its_end_once),
+		test(an_older_area_is_searched_to_its_end_once),
 		test(a_dirty_extent_is_erased_at_home_too),
 		filled_test(a_pass_does_not_copy_what_is_being_erased),
 		filled_test(a_read_in_flight_gets_no_zeroes),
