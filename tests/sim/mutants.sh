@@ -82,3 +82,9 @@ mutant flush-erased dm-alis/area/erase.c \
 mutant erase-dirty-home dm-alis/area/erase.c \
 	'alis_directory_find(&area->dirty, range.first, range.end)' false
 mutant no-pass-while-erasing dm-alis/pass.c 'erasing && !error' false
+
+# Pass-through
+
+trials=('soak seeds=20')
+mutant unmark-clean dm-alis/area/store.c \
+	'!(is_clean(area) || area->missed_writes)' true
