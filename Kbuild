@@ -5,8 +5,9 @@
 
 objects-in = $(patsubst $(src)/%.c,%.o, \
 	$(sort $(wildcard $(src)/$(1)/*.c $(src)/$(1)/*/*.c $(src)/$(1)/*/*/*.c)))
-policies := $(sort $(patsubst $(src)/%/kernel/,%, \
-	$(dir $(wildcard $(src)/dm-*/kernel/*.c))))
+policies := $(sort $(foreach file, \
+	$(wildcard $(src)/dm-*/*.c $(src)/dm-*/kernel/*.c), \
+	$(firstword $(subst /, ,$(file:$(src)/%=%)))))
 
 obj-m := dm-seekless.o $(addsuffix .o,$(policies))
 dm-seekless-y := $(call objects-in,core)

@@ -5,7 +5,6 @@
  * remove, so its requests go round the engine and share no lock.
  */
 #include "engine.h"
-#include "request.h"
 
 /* No read that waited for a head to move and a platter to turn is faster. */
 #define FAST_NS (2 * NSEC_PER_MSEC)
@@ -21,7 +20,7 @@ void sl_bypass_close(struct sl_engine *engine)
 
 void sl_expect_reads(struct sl_policy *policy)
 {
-	sl_bypass_close(policy->engine);
+	sl_bypass_close(sl_engine_of(policy));
 }
 EXPORT_SYMBOL_GPL(sl_expect_reads);
 
@@ -42,7 +41,7 @@ static bool may_overlap_anything(struct sl_engine *engine,
 	sl_blocknr_t first = sl_block_at(request->sector);
 	sl_blocknr_t last = sl_block_at(sl_request_end(request) - 1);
 
-	if (engine->area_policy && READ_ONCE(engine->area_policy->keeps_copies))
+	if (engine->remapper && READ_ONCE(engine->remapper->keeps_copies))
 		return true;
 	return (last >> SL_REGION_SHIFT) - (first >> SL_REGION_SHIFT) > 1 ||
 	       READ_ONCE(*sl_bypass_region(&engine->bypass, first)) ||
@@ -58,21 +57,16 @@ bool sl_engine_may_bypass(struct sl_engine *engine,
 	       !may_overlap_anything(engine, request);
 }
 
-void sl_engine_bypassed(struct sl_engine *engine, struct sl_request *request)
+bool sl_bypass_must_invalidate(struct sl_engine *engine,
+			       const struct sl_request *request)
 {
-	unsigned long flags;
-
 	if (!sl_changes_data(request))
-		return;
+		return false;
 	/*
-	 * Pairs with the barrier in start_io().  Either this sees the block
-	 * or the copy, or the read for it goes down after the write has ended.
+	 * Pairs with the barrier in submit_commands().  Either this sees the
+	 * block or the copy, or the read for it goes down after the write has
+	 * ended.
 	 */
 	smp_mb();
-	if (!may_overlap_anything(engine, request))
-		return;
-	request->bypassed = true;
-	spin_lock_irqsave(&engine->lock, flags);
-	sl_request_invalidate(engine, request, true, sl_engine_now_ns(engine));
-	spin_unlock_irqrestore(&engine->lock, flags);
+	return may_overlap_anything(engine, request);
 }

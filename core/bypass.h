@@ -2,7 +2,9 @@
 #ifndef SEEKLESS_BYPASS_H
 #define SEEKLESS_BYPASS_H
 
-#include <seekless/policy.h>
+#include <seekless/request.h>
+
+struct sl_engine;
 
 #define SL_REGION_SHIFT 8
 #define SL_REGION_HASH_BITS 10
@@ -38,5 +40,9 @@ static inline void sl_bypass_count_block(struct sl_bypass *bypass,
 /* A read or a write that the engine passed down has taken @latency_ns. */
 void sl_bypass_observe(struct sl_engine *engine, u64 latency_ns);
 void sl_bypass_close(struct sl_engine *engine);
+
+/* Whether a request that bypassed, and has now ended, may overlap anything. */
+bool sl_bypass_must_invalidate(struct sl_engine *engine,
+			       const struct sl_request *request);
 
 #endif

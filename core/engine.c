@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The life cycle of an engine and of its policies. */
 #include "engine.h"
-#include "ledger.h"
 #include "registry.h"
+#include "sched/command.h"
 #include "table.h"
 
 /* The default cache is this share of RAM, within these bounds. */
@@ -10,22 +10,22 @@
 #define DEFAULT_MIN_MB 8
 #define DEFAULT_MAX_MB 1024
 
-void sl_engine_wait(struct sl_engine *engine, const u32 *pending)
+int sl_core_init(void)
 {
-	unsigned long flags;
+	int error = sl_cache_slab_create();
 
-	engine->host->ops->wait(engine->host, pending);
-	spin_lock_irqsave(&engine->lock, flags);
-	spin_unlock_irqrestore(&engine->lock, flags);
+	if (error)
+		return error;
+	error = sl_command_slab_create();
+	if (error)
+		sl_cache_slab_destroy();
+	return error;
 }
 
-void sl_engine_count_down(struct sl_engine *engine, u32 *pending)
+void sl_core_exit(void)
 {
-	u32 left = *pending - 1;
-
-	WRITE_ONCE(*pending, left);
-	if (!left)
-		engine->host->ops->notify(engine->host);
+	sl_command_slab_destroy();
+	sl_cache_slab_destroy();
 }
 
 static u32 wanted_blocks(const struct sl_engine *engine)
@@ -41,39 +41,35 @@ static u32 wanted_blocks(const struct sl_engine *engine)
 void sl_engine_resize(struct sl_engine *engine)
 {
 	struct sl_cache *cache = &engine->cache;
-	unsigned long flags;
-	u32 freed;
+	u32 freed = 0;
 
-	do {
-		spin_lock_irqsave(&engine->lock, flags);
-		if (cache->capacity != wanted_blocks(engine)) {
-			cache->capacity = wanted_blocks(engine);
-			sl_recency_reset(engine);
-		}
-		freed = 0;
-		while (cache->nr_blocks > cache->capacity &&
-		       freed < SL_FREE_BATCH_BLOCKS && sl_evict_one(engine))
-			freed++;
-		spin_unlock_irqrestore(&engine->lock, flags);
-		cond_resched();
-	} while (freed);
+	spin_lock(&engine->lock);
+	if (cache->capacity != wanted_blocks(engine)) {
+		cache->capacity = wanted_blocks(engine);
+		sl_lru_reset(engine);
+	}
+	while (cache->nr_blocks > cache->capacity && sl_reclaim_one(engine))
+		if (++freed % SL_BATCH_BLOCKS == 0)
+			sl_engine_relax(engine);
+	spin_unlock(&engine->lock);
 }
 
 void sl_engine_drop_cache(struct sl_engine *engine)
 {
 	struct sl_policy *policy;
-	unsigned long flags;
 
-	sl_cache_drain(engine, 0, SL_NO_BLOCK);
+	sl_cache_invalidate(engine, 0, SL_NO_BLOCK);
 
-	spin_lock_irqsave(&engine->lock, flags);
-	sl_recency_reset(engine);
+	spin_lock(&engine->lock);
+	sl_lru_reset(engine);
 	sl_for_each_policy(engine, policy) {
-		sl_ledger_forgive(policy);
-		if (policy->type->emptied)
-			policy->type->emptied(policy);
+		const struct sl_prefetcher_ops *ops = policy->type->prefetcher;
+
+		sl_account_reset(policy);
+		while (ops && ops->reset && ops->reset(policy))
+			sl_engine_relax(engine);
 	}
-	spin_unlock_irqrestore(&engine->lock, flags);
+	spin_unlock(&engine->lock);
 }
 
 static int create_policies(struct sl_engine *engine, const char **reason)
@@ -82,14 +78,14 @@ static int create_policies(struct sl_engine *engine, const char **reason)
 	int error;
 
 	sl_for_each_policy(engine, policy) {
-		sl_ledger_forgive(policy);
+		sl_account_reset(policy);
 		*reason = "A policy could not start";
 		error = policy->type->create ?
 				policy->type->create(policy, reason) :
 				0;
 		if (error)
 			return error;
-		/* From here on it hears of the I/O of those created later. */
+		/* From here on, a remapper hears of every completion. */
 		WRITE_ONCE(engine->nr_created, engine->nr_created + 1);
 	}
 	return 0;
@@ -110,38 +106,38 @@ int sl_engine_create(struct sl_host *host, const struct sl_setup *setup,
 	engine->setup = *setup;
 	engine->suspended = true;
 	engine->timer_ns = SL_NEVER;
+	spin_lock_init(&engine->done_lock);
+	INIT_LIST_HEAD(&engine->done);
 	spin_lock_init(&engine->lock);
 	INIT_LIST_HEAD(&engine->waiting);
-	INIT_LIST_HEAD(&engine->copyable);
+	INIT_LIST_HEAD(&engine->woken);
 	INIT_LIST_HEAD(&engine->startable);
 	INIT_LIST_HEAD(&engine->finished);
-	sl_recency_init(engine);
-	sl_queue_init(&engine->queue);
+	INIT_LIST_HEAD(&engine->driver.overfull);
+	sl_lru_init(engine);
+	sl_sched_init(&engine->sched);
 
 	error = sl_table_parse(engine, argc, argv, reason);
 	if (error)
 		return error;
-	sl_meter_init(&engine->meter, &engine->setup);
+	sl_disk_init(engine);
 	sl_engine_resize(engine);
 	return create_policies(engine, reason);
 }
 
 static void set_suspended(struct sl_engine *engine, bool suspended)
 {
-	unsigned long flags;
-
-	spin_lock_irqsave(&engine->lock, flags);
+	spin_lock(&engine->lock);
 	engine->suspended = suspended;
 	sl_bypass_close(engine);
 	sl_engine_wake(engine);
-	spin_unlock_irqrestore(&engine->lock, flags);
+	spin_unlock(&engine->lock);
 }
 
-/* Suspends the first @count policies and leaves no I/O or wish behind. */
+/* Suspends the first @count policies and leaves no I/O or deadline behind. */
 static void suspend_policies(struct sl_engine *engine, u32 count)
 {
 	struct sl_policy *policy;
-	unsigned long flags;
 
 	while (count--) {
 		policy = engine->policies[count];
@@ -151,14 +147,14 @@ static void suspend_policies(struct sl_engine *engine, u32 count)
 
 	/* The origin may be written by other means while we are suspended. */
 	sl_engine_drop_cache(engine);
-	sl_engine_wait(engine, &engine->queue.nr_unfinished);
+	sl_engine_wait(engine, &engine->sched.nr_unfinished);
 
-	spin_lock_irqsave(&engine->lock, flags);
+	spin_lock(&engine->lock);
 	sl_for_each_policy(engine, policy) {
-		policy->propose_ns = SL_NEVER;
-		policy->work_ns = SL_NEVER;
+		sl_state_of(policy)->prefetch_ns = SL_NEVER;
+		sl_state_of(policy)->work_ns = SL_NEVER;
 	}
-	spin_unlock_irqrestore(&engine->lock, flags);
+	spin_unlock(&engine->lock);
 }
 
 int sl_engine_resume(struct sl_engine *engine, bool missed_writes)
@@ -168,14 +164,14 @@ int sl_engine_resume(struct sl_engine *engine, bool missed_writes)
 
 	if (engine->resumed)
 		return 0;
-	/* The policy reports the area again if it is still unusable. */
+	/* The remapper reports the area again if it is still unusable. */
 	WRITE_ONCE(engine->area_lost, false);
 	sl_for_each_policy(engine, policy) {
 		error = policy->type->resume ?
 				policy->type->resume(policy, missed_writes) :
 				0;
 		if (error) {
-			suspend_policies(engine, policy->index);
+			suspend_policies(engine, sl_state_of(policy)->index);
 			return error;
 		}
 	}
@@ -196,7 +192,7 @@ void sl_engine_suspend(struct sl_engine *engine)
 
 int sl_engine_prepare_passthrough(struct sl_engine *engine)
 {
-	struct sl_policy *policy = engine->area_policy;
+	struct sl_policy *policy = engine->remapper;
 
 	if (policy && policy->type->prepare_passthrough)
 		return policy->type->prepare_passthrough(policy);
@@ -218,7 +214,7 @@ void sl_engine_stop(struct sl_engine *engine)
 	struct sl_policy *policy;
 
 	sl_engine_suspend(engine);
-	sl_engine_wait(engine, &engine->queue.nr_unfinished);
+	sl_engine_wait(engine, &engine->sched.nr_unfinished);
 	while (engine->nr_created) {
 		policy = engine->policies[--engine->nr_created];
 		if (policy->type->destroy)
@@ -233,7 +229,7 @@ void sl_engine_destroy(struct sl_engine *engine)
 	WARN_ON_ONCE(engine->cache.nr_blocks);
 	sl_for_each_policy(engine, policy) {
 		sl_registry_put(policy->type);
-		kvfree(policy);
+		kvfree(sl_state_of(policy));
 	}
 	engine->host->engine = NULL;
 	kvfree(engine);

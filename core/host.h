@@ -6,8 +6,10 @@
 #ifndef SEEKLESS_HOST_H
 #define SEEKLESS_HOST_H
 
-#include <seekless/policy.h>
+#include <seekless/cache.h>
+#include <seekless/remapper.h>
 
+struct sl_engine;
 struct sl_host;
 
 /**
@@ -16,7 +18,8 @@ struct sl_host;
  * With or without the lock; they neither sleep nor call the engine:
  * @now_ns: a monotonic clock
  * @wake: have sl_engine_run() called soon, even if it is running now
- * @set_timer: have it called at @when_ns instead of the time last set
+ * @wake_completer: likewise sl_engine_complete(); called from interrupts too
+ * @set_timer: have sl_engine_run() called at @when_ns instead of the time last set
  * @start_work: have sl_engine_work() called, where it may sleep for long
  * @notify: a counter that @wait watches may have reached 0
  * @alloc_data: SL_BLOCK_BYTES for the cache, or NULL
@@ -30,14 +33,15 @@ struct sl_host;
  * @start_io: sends a command down and later calls sl_engine_io_done().  It may
  *	sleep.  A piece of a request starts at its done_sectors.
  * @copy_out: copies from the request's blocks to the reader
- * @finish: completes a request for which the verdict was SL_TAKEN
- * @wait: sleeps until *@pending is 0, while sl_engine_run() goes on
+ * @finish: completes a request that the engine has taken, or was handed back
+ * @wait: sleeps until *@pending is 0, while the two workers go on
  * @stop_work: sleeps until sl_engine_work() is neither due nor running
  * @open_area: opens the device and fills in its part of @setup
  */
 struct sl_host_ops {
 	u64 (*now_ns)(struct sl_host *host);
 	void (*wake)(struct sl_host *host);
+	void (*wake_completer)(struct sl_host *host);
 	void (*set_timer)(struct sl_host *host, u64 when_ns);
 	void (*start_work)(struct sl_host *host);
 	void (*notify)(struct sl_host *host);
@@ -73,6 +77,10 @@ struct sl_host {
 	u32 data_bytes;
 };
 
+/* Once, before the first engine and after the last. */
+int sl_core_init(void);
+void sl_core_exit(void);
+
 /*
  * Life cycle; all may sleep.  @argv is the table line after <#args>.  A new
  * engine is suspended.  On failure *@reason is a constant, and the log has
@@ -100,7 +108,7 @@ bool sl_engine_area_owns_data(struct sl_engine *engine);
 bool sl_engine_trusts_copies(struct sl_engine *engine);
 
 enum sl_verdict {
-	/* Send it to the origin, and call sl_engine_passed() before it ends. */
+	/* Send it to the origin, and then hand it to sl_engine_passed(). */
 	SL_PASS,
 	/* It was copied from the cache; complete it. */
 	SL_HIT,
@@ -113,9 +121,11 @@ enum sl_verdict sl_engine_submit(struct sl_engine *engine,
 				 struct sl_request *request);
 
 /*
- * Both may be called from an interrupt.  -EAGAIN for a passed request means
- * that the disk never saw it.  After a failed fetch the device may still write
- * to the buffers, so the engine gives them to free_data() and reuses none.
+ * Both may be called from an interrupt.  They only note the time and leave the
+ * rest to sl_engine_complete(), which calls finish() for a passed request.
+ * -EAGAIN for a passed request means that the disk never saw it.  After a failed
+ * fetch the device may still write to the buffers, so the engine gives them to
+ * free_data() and reuses none.
  */
 void sl_engine_passed(struct sl_engine *engine, struct sl_request *request,
 		      int error);
@@ -125,14 +135,21 @@ void sl_engine_io_done(struct sl_engine *engine, struct sl_io *io, int error);
  * While the disk is too fast to help, a request may go to the origin unseen
  * and with no lock taken.  The host still submits one now and then, so that
  * the engine notices a change, and reports every bypassed write or erase
- * before it ends.
+ * when it comes back.  If sl_engine_bypassed() returns true, the request
+ * overlaps something, and the engine calls finish() once that is invalidated.
  */
 bool sl_engine_may_bypass(struct sl_engine *engine,
 			  const struct sl_request *request);
-void sl_engine_bypassed(struct sl_engine *engine, struct sl_request *request);
+bool sl_engine_bypassed(struct sl_engine *engine, struct sl_request *request,
+			int error);
 
-/* Neither runs twice at once, but each may run beside the other. */
+/*
+ * None runs twice at once, but each may run beside the others.  The first
+ * prefetches and submits commands, so it may block on a full queue.  The second
+ * handles completions and never waits for I/O.
+ */
 void sl_engine_run(struct sl_engine *engine);
+void sl_engine_complete(struct sl_engine *engine);
 void sl_engine_work(struct sl_engine *engine);
 
 /* Memory pressure: blocks that could go, and how many of @nr_blocks went. */

@@ -7,7 +7,6 @@ static int set_tunable(struct sl_engine *engine, const char *name,
 		       const char *text, const char **reason)
 {
 	struct sl_setting setting;
-	unsigned long flags;
 	u32 value;
 
 	if (!sl_tunable_find(engine, name, &setting)) {
@@ -21,12 +20,12 @@ static int set_tunable(struct sl_engine *engine, const char *name,
 	if (sl_tunable_parse(engine, setting.tunable, text, &value, reason))
 		return -EINVAL;
 
-	spin_lock_irqsave(&engine->lock, flags);
+	spin_lock(&engine->lock);
 	*setting.value = value;
 	if (setting.policy && setting.policy->type->retuned)
 		setting.policy->type->retuned(setting.policy);
 	sl_bypass_close(engine);
-	spin_unlock_irqrestore(&engine->lock, flags);
+	spin_unlock(&engine->lock);
 	sl_engine_resize(engine);
 	return 0;
 }
@@ -35,16 +34,15 @@ static int ask_policies(struct sl_engine *engine, unsigned int argc,
 			char **argv, const char **reason)
 {
 	struct sl_policy *policy;
-	unsigned long flags;
 	int error = -ENOENT;
 
 	*reason = "A policy refused the message";
-	spin_lock_irqsave(&engine->lock, flags);
+	spin_lock(&engine->lock);
 	sl_for_each_policy(engine, policy)
 		if (error == -ENOENT && policy->type->message)
 			error = policy->type->message(policy, argc, argv,
 						      reason);
-	spin_unlock_irqrestore(&engine->lock, flags);
+	spin_unlock(&engine->lock);
 	if (error != -ENOENT)
 		return error;
 	*reason = "Unknown message, or its policy is not in the table";

@@ -1,55 +1,67 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The policies that are loaded. */
+/* The policies whose modules are loaded. */
 #include "registry.h"
 
-static LIST_HEAD(types);
+#define MAX_TYPES 32
+
+/* The lock covers the array, whose free entries are NULL, and the flag. */
 static DEFINE_SPINLOCK(types_lock);
+static const struct sl_policy_type *types[MAX_TYPES];
+static bool defaults_loaded;
 
-static struct sl_policy_type *find(const char *name)
+/* The entry of the type with this name or, for NULL, a free entry. */
+static const struct sl_policy_type **find(const char *name)
 {
-	struct sl_policy_type *type;
+	u32 i;
 
-	list_for_each_entry(type, &types, link)
-		if (!strcmp(type->name, name))
-			return type;
+	lockdep_assert_held(&types_lock);
+	for (i = 0; i < MAX_TYPES; i++)
+		if (name ? types[i] && !strcmp(types[i]->name, name) :
+			   !types[i])
+			return &types[i];
 	return NULL;
 }
 
-int sl_policy_register(struct sl_policy_type *type)
+int sl_policy_register(const struct sl_policy_type *type)
 {
-	unsigned long flags;
-	int error = -EEXIST;
+	int error = type->init ? type->init() : 0;
 
-	spin_lock_irqsave(&types_lock, flags);
-	if (!find(type->name)) {
-		list_add_tail(&type->link, &types);
-		error = 0;
-	}
-	spin_unlock_irqrestore(&types_lock, flags);
+	if (error)
+		return error;
+	spin_lock(&types_lock);
+	if (find(type->name))
+		error = -EEXIST;
+	else if (!find(NULL))
+		error = -ENOSPC;
+	else
+		*find(NULL) = type;
+	spin_unlock(&types_lock);
+	if (error && type->exit)
+		type->exit();
 	return error;
 }
 EXPORT_SYMBOL_GPL(sl_policy_register);
 
-void sl_policy_unregister(struct sl_policy_type *type)
+void sl_policy_unregister(const struct sl_policy_type *type)
 {
-	unsigned long flags;
-
-	spin_lock_irqsave(&types_lock, flags);
-	list_del(&type->link);
-	spin_unlock_irqrestore(&types_lock, flags);
+	spin_lock(&types_lock);
+	*find(type->name) = NULL;
+	defaults_loaded = false;
+	spin_unlock(&types_lock);
+	if (type->exit)
+		type->exit();
 }
 EXPORT_SYMBOL_GPL(sl_policy_unregister);
 
 static const struct sl_policy_type *get_loaded(const char *name)
 {
-	struct sl_policy_type *type;
-	unsigned long flags;
+	const struct sl_policy_type **entry, *type = NULL;
 
-	spin_lock_irqsave(&types_lock, flags);
-	type = find(name);
-	if (type && !try_module_get(type->owner))
-		type = NULL;
-	spin_unlock_irqrestore(&types_lock, flags);
+	spin_lock(&types_lock);
+	entry = find(name);
+	if (entry && try_module_get((*entry)->owner))
+		type = *entry;
+	spin_unlock(&types_lock);
 	return type;
 }
 
@@ -61,6 +73,24 @@ const struct sl_policy_type *sl_registry_get(const char *name)
 		return type;
 	request_module("dm-seekless-%s", name);
 	return get_loaded(name);
+}
+
+u32 sl_registry_get_defaults(const struct sl_policy_type **defaults, u32 room)
+{
+	bool loaded;
+	u32 i, count = 0;
+
+	/* modprobe loads every module that has the alias. */
+	loaded = READ_ONCE(defaults_loaded) ||
+		 !request_module("dm-seekless-default");
+	spin_lock(&types_lock);
+	defaults_loaded = loaded;
+	for (i = 0; i < MAX_TYPES && count < room; i++)
+		if (types[i] && types[i]->by_default &&
+		    try_module_get(types[i]->owner))
+			defaults[count++] = types[i];
+	spin_unlock(&types_lock);
+	return count;
 }
 
 void sl_registry_put(const struct sl_policy_type *type)

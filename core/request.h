@@ -2,19 +2,13 @@
 #ifndef SEEKLESS_CORE_REQUEST_H
 #define SEEKLESS_CORE_REQUEST_H
 
-#include <seekless/policy.h>
+#include "engine.h"
 
-static inline bool sl_changes_data(const struct sl_request *request)
-{
-	return request->op == SL_WRITE || request->op == SL_ERASE;
-}
-
-/* Tells the cache and the policies that the request's sectors change. */
-void sl_request_invalidate(struct sl_engine *engine, struct sl_request *request,
-			   bool completed, u64 now_ns);
-
-/* Moves on the reads whose awaited blocks have come or failed. */
-void sl_request_wake_waiting(struct sl_engine *engine, u64 now_ns);
+/*
+ * The block that a read waited for has come or failed.  Returns true if all
+ * its data is there; otherwise it waits again or goes to the disk itself.
+ */
+bool sl_request_woken(struct sl_engine *engine, struct sl_request *request);
 
 /* Copies to the reader and unpins.  Called without the lock. */
 void sl_request_copy(struct sl_engine *engine, struct sl_request *request);

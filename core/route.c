@@ -1,20 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The way to the disk of a request that the cache does not serve. */
 #include "route.h"
-#include "engine.h"
-#include "pace.h"
-#include "request.h"
 
 enum sl_routing sl_route(struct sl_engine *engine, struct sl_route *route,
 			 u64 now_ns)
 {
-	struct sl_policy *policy = engine->area_policy;
+	struct sl_policy *policy = engine->remapper;
 
 	route->place = (struct sl_place){ SL_ORIGIN, route->sector };
-	if (!policy || !policy->type->route ||
-	    (route->op == SL_FLUSH && !policy->owns_data))
+	lockdep_assert_held(&engine->lock);
+	if (!policy || (route->op == SL_FLUSH && !policy->owns_data))
 		return SL_ROUTE_GO;
-	return policy->type->route(policy, route, now_ns);
+	return policy->type->remapper->route(policy, route, now_ns);
+}
+
+void sl_route_invalidate(struct sl_engine *engine, struct sl_request *request,
+			 bool completed, u64 now_ns)
+{
+	struct sl_policy *policy = engine->remapper;
+
+	request->stale_from = sl_cache_invalidate_some(
+		engine, sl_block_at(request->sector),
+		sl_block_after(sl_request_end(request)));
+	if (policy)
+		policy->type->remapper->invalidate(policy, request, completed,
+						   now_ns);
 }
 
 static void issue_piece(struct sl_engine *engine, struct sl_request *request,
@@ -22,12 +32,12 @@ static void issue_piece(struct sl_engine *engine, struct sl_request *request,
 {
 	request->io = (struct sl_io){
 		.kind = SL_IO_REQUEST,
-		.class = sl_pace_miss_class(engine, request->hinted),
+		.class = sl_dispatch_miss_class(engine, request->overtook),
 		.op = request->op,
 		.sectors = sectors,
 		.place = place,
 	};
-	sl_queue_issued(engine, &request->io, now_ns);
+	sl_sched_issued(engine, &request->io, now_ns);
 }
 
 static void start_piece(struct sl_engine *engine, struct sl_request *request)
@@ -67,14 +77,15 @@ enum sl_verdict sl_route_request(struct sl_engine *engine,
 	return SL_TAKEN;
 }
 
-static void finish(struct sl_engine *engine, struct sl_request *request,
-		   int error, u64 now_ns)
+void sl_route_finish(struct sl_engine *engine, struct sl_request *request,
+		     int error, u64 now_ns)
 {
+	/* A fetch that overtook the write may have read the old data. */
 	if (sl_changes_data(request))
-		sl_request_invalidate(engine, request, true, now_ns);
+		sl_route_invalidate(engine, request, true, now_ns);
 	request->error = error;
 	list_add_tail(&request->link, &engine->finished);
-	sl_engine_wake(engine);
+	sl_engine_wake_completer(engine);
 }
 
 /* An area that may hold the only copy is flushed after the origin. */
@@ -82,7 +93,7 @@ static void flush_done(struct sl_engine *engine, struct sl_request *request,
 		       int error, u64 now_ns)
 {
 	if (error || request->io.place.device == SL_AREA) {
-		finish(engine, request, error, now_ns);
+		sl_route_finish(engine, request, error, now_ns);
 		return;
 	}
 	issue_piece(engine, request, (struct sl_place){ SL_AREA, 0 }, 0,
@@ -104,28 +115,30 @@ void sl_route_piece_done(struct sl_engine *engine, struct sl_request *request,
 		request->done_sectors += request->io.sectors;
 	}
 	if (error || request->done_sectors == request->sectors)
-		finish(engine, request, error, now_ns);
+		sl_route_finish(engine, request, error, now_ns);
 	else
 		sl_route_request(engine, request, false, now_ns);
 }
 
 void sl_request_retry(struct sl_policy *policy, struct sl_request *request)
 {
-	sl_route_request(policy->engine, request, false, sl_now_ns(policy));
+	sl_route_request(sl_engine_of(policy), request, false,
+			 sl_now_ns(policy));
 }
 EXPORT_SYMBOL_GPL(sl_request_retry);
 
 void sl_request_finish(struct sl_policy *policy, struct sl_request *request,
 		       int error)
 {
-	finish(policy->engine, request, error, sl_now_ns(policy));
+	sl_route_finish(sl_engine_of(policy), request, error,
+			sl_now_ns(policy));
 }
 EXPORT_SYMBOL_GPL(sl_request_finish);
 
 void sl_request_data(struct sl_policy *policy, struct sl_request *request,
 		     void *buffer)
 {
-	struct sl_host *host = policy->engine->host;
+	struct sl_host *host = sl_engine_of(policy)->host;
 
 	host->ops->copy_in(host, request, buffer);
 }

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What "dmsetup status" prints. */
+#include <uapi/dm-seekless.h>
+
 #include "engine.h"
 
 static const char *mode_name(const struct sl_engine *engine)
@@ -20,8 +22,8 @@ static void add_requests(struct sl_engine *engine, struct sl_text *text)
 	if (host->ops->count_bypassed)
 		host->ops->count_bypassed(host, &reads, &writes);
 	sl_for_each_policy(engine, policy) {
-		prefetched += policy->prefetched_blocks;
-		wasted += policy->wasted_blocks;
+		prefetched += sl_state_of(policy)->account.prefetched_blocks;
+		wasted += sl_state_of(policy)->account.wasted_blocks;
 	}
 	sl_text_add(text, " reads=%llu read_hits=%llu writes=%llu", reads,
 		    counters->read_hits, writes);
@@ -35,7 +37,7 @@ static void add_disk_figures(const struct sl_engine *engine,
 			     struct sl_text *text)
 {
 	const struct sl_counters *counters = &engine->counters;
-	const struct sl_disk *disk = &engine->meter.disk;
+	const struct sl_disk *disk = &engine->disk;
 
 	sl_text_add(text, " disk_ios=%llu disk_read_sectors=%llu",
 		    counters->disk_ios, counters->disk_read_sectors);
@@ -49,13 +51,14 @@ static void add_disk_figures(const struct sl_engine *engine,
 
 static void add_policy(struct sl_policy *policy, struct sl_text *text)
 {
+	const struct sl_account *account = &sl_state_of(policy)->account;
 	const char *name = policy->type->name;
 
 	sl_text_add(text, " %s_prefetched=%llu %s_wasted=%llu", name,
-		    policy->prefetched_blocks, name, policy->wasted_blocks);
+		    account->prefetched_blocks, name, account->wasted_blocks);
 	sl_text_add(text, " %s_saved_ms=%llu %s_wasted_ms=%llu", name,
-		    div_u64(policy->saved_ns, NSEC_PER_MSEC), name,
-		    div_u64(policy->wasted_ns, NSEC_PER_MSEC));
+		    div_u64(account->saved_ns, NSEC_PER_MSEC), name,
+		    div_u64(account->wasted_ns, NSEC_PER_MSEC));
 	if (policy->type->status)
 		policy->type->status(policy, text);
 }
@@ -63,16 +66,14 @@ static void add_policy(struct sl_policy *policy, struct sl_text *text)
 void sl_engine_status(struct sl_engine *engine, struct sl_text *text)
 {
 	struct sl_policy *policy;
-	unsigned long flags;
 
-	spin_lock_irqsave(&engine->lock, flags);
+	spin_lock(&engine->lock);
 	sl_text_add(text, "mode=%s", mode_name(engine));
 	add_requests(engine, text);
 	add_disk_figures(engine, text);
 	sl_for_each_policy(engine, policy)
 		add_policy(policy, text);
-	/* Scripts may count on this key whatever the table holds. */
-	if (!engine->area_policy)
-		sl_text_add(text, " alis_state=off");
-	spin_unlock_irqrestore(&engine->lock, flags);
+	if (!engine->remapper)
+		sl_text_add(text, " " DM_SEEKLESS_NO_AREA_STATUS);
+	spin_unlock(&engine->lock);
 }

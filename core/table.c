@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The optional arguments of a table line, read and written. */
 #include "table.h"
-#include "engine.h"
 #include "registry.h"
 #include "tunable.h"
 
 #define TRUST_COPIES "trust_copies"
-
-static const char *const default_policies[] = { "step", "tip" };
 
 /* "name" or "name:value".  No real name is long enough to be cut short. */
 struct argument {
@@ -34,9 +31,10 @@ static bool names_policy(struct sl_engine *engine, const char *name)
 	return !strchr(name, '_') && !sl_tunable_find(engine, name, &setting);
 }
 
-static const char *objection(struct sl_engine *engine,
-			     const struct sl_policy_type *type,
-			     const char *area_name)
+/* Returns why the table cannot have this policy, or NULL. */
+static const char *validate_policy(struct sl_engine *engine,
+				   const struct sl_policy_type *type,
+				   const char *area_name)
 {
 	struct sl_policy *other;
 
@@ -45,11 +43,11 @@ static const char *objection(struct sl_engine *engine,
 			return "A policy is named twice";
 	if (engine->nr_policies == SL_MAX_POLICIES)
 		return "Too many policies";
-	if (!type->needs_area)
+	if (!type->remapper)
 		return area_name ? "The policy takes no value" : NULL;
 	if (!area_name || !*area_name)
 		return "The policy needs an area, as in <policy>:<device>";
-	return engine->area_policy ? "Only one policy may have an area" : NULL;
+	return engine->remapper ? "Only one policy may have an area" : NULL;
 }
 
 static void insert_in_order(struct sl_engine *engine, struct sl_policy *policy)
@@ -60,47 +58,74 @@ static void insert_in_order(struct sl_engine *engine, struct sl_policy *policy)
 	for (; at && policies[at - 1]->type->order > policy->type->order;
 	     at--) {
 		policies[at] = policies[at - 1];
-		policies[at]->index = at;
+		sl_state_of(policies[at])->index = at;
 	}
 	policies[at] = policy;
-	policy->index = at;
+	sl_state_of(policy)->index = at;
 }
 
-static int add_policy(struct sl_engine *engine, const char *name,
-		      const char *area_name, const char **reason)
+/* Takes over the reference to @type, also on failure. */
+static int add_policy(struct sl_engine *engine,
+		      const struct sl_policy_type *type, const char *area_name,
+		      const char **reason)
 {
-	const struct sl_policy_type *type = sl_registry_get(name);
 	struct sl_host *host = engine->host;
-	struct sl_policy *policy;
+	struct sl_policy_state *state;
 
-	if (!type) {
-		*reason =
-			"Unknown argument, or a policy whose module is missing";
-		return -EINVAL;
-	}
-	*reason = objection(engine, type, area_name);
+	*reason = validate_policy(engine, type, area_name);
 	if (*reason) {
 		sl_registry_put(type);
 		return -EINVAL;
 	}
-	policy = kvzalloc(type->size, GFP_KERNEL);
-	if (!policy) {
+	state = kvzalloc(offsetof(struct sl_policy_state, policy) + type->size,
+			 GFP_KERNEL);
+	if (!state) {
 		sl_registry_put(type);
 		*reason = "Cannot allocate a policy";
 		return -ENOMEM;
 	}
-	policy->type = type;
-	policy->engine = engine;
-	policy->lock = &engine->lock;
-	policy->setup = &engine->setup;
-	policy->disk = &engine->meter.disk;
-	policy->propose_ns = SL_NEVER;
-	policy->work_ns = SL_NEVER;
-	insert_in_order(engine, policy);
-	if (!type->needs_area)
+	state->engine = engine;
+	state->prefetch_ns = SL_NEVER;
+	state->work_ns = SL_NEVER;
+	state->policy.type = type;
+	state->policy.setup = &engine->setup;
+	state->policy.disk = &engine->disk;
+	state->policy.lock = &engine->lock;
+	insert_in_order(engine, &state->policy);
+	if (!type->remapper)
 		return 0;
-	engine->area_policy = policy;
+	engine->remapper = &state->policy;
 	return host->ops->open_area(host, area_name, &engine->setup, reason);
+}
+
+static int add_named_policy(struct sl_engine *engine,
+			    const struct argument *argument,
+			    const char **reason)
+{
+	const struct sl_policy_type *type = sl_registry_get(argument->name);
+
+	if (type)
+		return add_policy(engine, type, argument->value, reason);
+	*reason = "Unknown argument, or a policy whose module is missing";
+	return -EINVAL;
+}
+
+static int add_default_policies(struct sl_engine *engine, const char **reason)
+{
+	const struct sl_policy_type *types[SL_MAX_POLICIES];
+	u32 count = sl_registry_get_defaults(types, ARRAY_SIZE(types));
+	int error = 0;
+
+	if (!count) {
+		*reason = "The modules of the default policies are missing";
+		return -EINVAL;
+	}
+	while (count--)
+		if (error)
+			sl_registry_put(types[count]);
+		else
+			error = add_policy(engine, types[count], NULL, reason);
+	return error;
 }
 
 static int refuse(struct sl_engine *engine, const char *word, int error)
@@ -120,19 +145,11 @@ static int add_policies(struct sl_engine *engine, unsigned int argc,
 
 		if (!names_policy(engine, argument.name))
 			continue;
-		error = add_policy(engine, argument.name, argument.value,
-				   reason);
+		error = add_named_policy(engine, &argument, reason);
 		if (error)
 			return refuse(engine, argv[i], error);
 	}
-	if (engine->nr_policies)
-		return 0;
-	for (i = 0; i < ARRAY_SIZE(default_policies); i++) {
-		error = add_policy(engine, default_policies[i], NULL, reason);
-		if (error)
-			return refuse(engine, default_policies[i], error);
-	}
-	return 0;
+	return engine->nr_policies ? 0 : add_default_policies(engine, reason);
 }
 
 static int apply_option(struct sl_engine *engine, const char *word,
@@ -177,7 +194,7 @@ static u32 print_arguments(struct sl_engine *engine, const char *area_name,
 
 	sl_for_each_policy(engine, policy) {
 		sl_text_add(text, " %s", policy->type->name);
-		if (policy->type->needs_area)
+		if (policy->type->remapper)
 			sl_text_add(text, ":%s", area_name);
 	}
 	if (engine->setup.trust_copies)
@@ -190,10 +207,9 @@ void sl_engine_table(struct sl_engine *engine, const char *area_name,
 		     struct sl_text *text)
 {
 	struct sl_text nowhere = {};
-	unsigned long flags;
 
-	spin_lock_irqsave(&engine->lock, flags);
+	spin_lock(&engine->lock);
 	sl_text_add(text, "%u", print_arguments(engine, area_name, &nowhere));
 	print_arguments(engine, area_name, text);
-	spin_unlock_irqrestore(&engine->lock, flags);
+	spin_unlock(&engine->lock);
 }

@@ -57,14 +57,15 @@ void sl_log(const struct sl_policy *policy, enum sl_log_level level,
 	va_list args;
 
 	va_start(args, format);
-	log_line(policy->engine->host, level, policy->type->name, format, args);
+	log_line(sl_engine_of(policy)->host, level, policy->type->name, format,
+		 args);
 	va_end(args);
 }
 EXPORT_SYMBOL_GPL(sl_log);
 
 void sl_raise_event(const struct sl_policy *policy)
 {
-	struct sl_host *host = policy->engine->host;
+	struct sl_host *host = sl_engine_of(policy)->host;
 
 	if (host->ops->raise_event)
 		host->ops->raise_event(host);

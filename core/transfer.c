@@ -1,17 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
-/* I/O that a policy asks for by itself, and the area's barrier. */
+/* I/O that the remapper asks for by itself, and the area's barrier. */
 #include "engine.h"
-#include "slice.h"
+#include "sched/command.h"
 
 static void enqueue(struct sl_policy *policy, struct sl_transfer *transfer,
 		    u32 *pending)
 {
-	struct sl_queue *queue = &policy->engine->queue;
-	struct sl_lane *lane =
-		&queue->lanes[transfer->urgent ? SL_LANE_URGENT_TRANSFERS :
-						 SL_LANE_BACKGROUND];
-	struct sl_lane_node *node = &transfer->queued;
+	struct sl_engine *engine = sl_engine_of(policy);
+	struct sl_sched *sched = &engine->sched;
+	struct sl_queue *queue =
+		&sched->queues[transfer->urgent ? SL_QUEUE_URGENT_TRANSFERS :
+						  SL_QUEUE_BACKGROUND];
+	struct sl_queue_node *node = &transfer->queued;
 
+	sl_assert_locked(policy);
 	transfer->policy = policy;
 	transfer->pending = pending;
 	transfer->error = 0;
@@ -23,17 +25,16 @@ static void enqueue(struct sl_policy *policy, struct sl_transfer *transfer,
 		.place = transfer->place,
 	};
 	node->position = sl_position(&transfer->place);
-	node->sweep = sl_lane_sweep_for(lane, node->position,
-					sl_now_ns(policy));
-	sl_lane_add(lane, node);
-	queue->nr_queued++;
-	queue->nr_unfinished++;
-	sl_engine_wake(policy->engine);
+	node->sweep = sl_queue_sweep_for(queue, node->position,
+					 sl_now_ns(policy));
+	sl_queue_add(queue, node);
+	sched->nr_queued++;
+	sched->nr_unfinished++;
+	sl_engine_wake(engine);
 }
 
 void sl_transfer_start(struct sl_policy *policy, struct sl_transfer *transfer)
 {
-	lockdep_assert_held(&policy->engine->lock);
 	enqueue(policy, transfer, NULL);
 }
 EXPORT_SYMBOL_GPL(sl_transfer_start);
@@ -47,7 +48,7 @@ int sl_transfer_wait(struct sl_policy *policy, struct sl_transfer *transfers,
 	for (i = 0; i < count; i++)
 		enqueue(policy, &transfers[i], &pending);
 	sl_unlock(policy, flags);
-	sl_engine_wait(policy->engine, &pending);
+	sl_engine_wait(sl_engine_of(policy), &pending);
 
 	for (i = 0; i < count; i++)
 		if (transfers[i].error)
@@ -56,39 +57,44 @@ int sl_transfer_wait(struct sl_policy *policy, struct sl_transfer *transfers,
 }
 EXPORT_SYMBOL_GPL(sl_transfer_wait);
 
-/* Queued reads might wait long, and their readers can go home instead. */
-static void cancel_area_reads(struct sl_engine *engine, struct sl_lane *lane,
-			      u64 now_ns)
+static struct sl_block *queued_area_read(struct sl_sched *sched)
 {
-	struct sl_lane_node *node;
+	struct sl_queue_node *node = NULL;
+	enum sl_queue_id id;
 
-	while ((node = sl_lane_first_from(lane, SL_AREA_POSITION)))
-		sl_slice_cancel(engine, sl_queued_block(node), now_ns);
+	for (id = SL_QUEUE_DEMAND; !node && id <= SL_QUEUE_TURNS; id++)
+		node = sl_queue_first_from(&sched->queues[id],
+					   SL_AREA_POSITION);
+	return sl_queued_block(node);
 }
 
 void sl_area_barrier(struct sl_policy *policy)
 {
-	struct sl_engine *engine = policy->engine;
-	struct sl_queue *queue = &engine->queue;
-	unsigned long flags = sl_lock(policy);
-	u64 now_ns = sl_now_ns(policy);
-	enum sl_lane_id lane;
+	struct sl_engine *engine = sl_engine_of(policy);
+	struct sl_sched *sched = &engine->sched;
+	struct sl_block *block;
+	u32 cancelled = 0;
 	u8 epoch;
 
-	for (lane = SL_LANE_DEMAND; lane <= SL_LANE_TURNS; lane++)
-		cancel_area_reads(engine, &queue->lanes[lane], now_ns);
-	epoch = queue->area_epoch;
-	queue->area_epoch = !epoch;
-	sl_unlock(policy, flags);
-	sl_engine_wait(engine, &queue->area_in_flight[epoch]);
+	spin_lock(&engine->lock);
+	/* Queued reads might wait long, and their readers can go home instead. */
+	while ((block = queued_area_read(sched))) {
+		sl_command_cancel(engine, block);
+		if (++cancelled % SL_BATCH_BLOCKS == 0)
+			sl_engine_relax(engine);
+	}
+	epoch = sched->area_epoch;
+	sched->area_epoch = !epoch;
+	spin_unlock(&engine->lock);
+	sl_engine_wait(engine, &sched->area_in_flight[epoch]);
 }
 EXPORT_SYMBOL_GPL(sl_area_barrier);
 
 void sl_area_lost(struct sl_policy *policy, const char *reason)
 {
-	if (policy->engine->area_lost)
+	if (sl_engine_of(policy)->area_lost)
 		return;
-	policy->engine->area_lost = true;
+	sl_engine_of(policy)->area_lost = true;
 	sl_log(policy, SL_LOG_WARNING, "going on without the area: %s", reason);
 	sl_raise_event(policy);
 }

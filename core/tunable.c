@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Named numbers, the core's and the policies'. */
 #include "tunable.h"
-#include "engine.h"
 
 #define CORE_TUNABLE(field, ...)                                         \
 	{                                                                \

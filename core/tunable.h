@@ -2,7 +2,7 @@
 #ifndef SEEKLESS_TUNABLE_H
 #define SEEKLESS_TUNABLE_H
 
-#include <seekless/policy.h>
+#include "engine.h"
 
 /* A tunable of one engine.  @policy is NULL for the core's. */
 struct sl_setting {

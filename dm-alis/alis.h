@@ -46,8 +46,6 @@ struct alis {
 	struct alis_pass pass;
 };
 
-extern struct sl_policy_type alis_policy_type;
-
 static inline struct alis *to_alis(struct sl_policy *policy)
 {
 	return container_of(policy, struct alis, policy);

@@ -235,9 +235,19 @@ static void alis_invalidate_op(struct sl_policy *policy,
 				  now_ns);
 }
 
-static bool alis_propose(struct sl_policy *policy, u64 now_ns)
+static u32 alis_confirm(struct sl_policy *policy, sl_blocknr_t first,
+			sector_t copy_sector)
 {
-	return alis_prefetch_propose(to_alis(policy));
+	const struct alis_area *area = &to_alis(policy)->area;
+	const struct alis_copy *copy =
+		alis_directory_at(&area->directory, sl_block_at(copy_sector));
+	u32 valid, offset;
+
+	if (area->lost || !copy || first - copy->home >= copy->nr_blocks ||
+	    alis_copy_place(copy, sl_block_sector(first)).sector != copy_sector)
+		return 0;
+	valid = alis_valid(area, copy) >> (first - copy->home);
+	return valid & 1 ? alis_take_stretch(&valid, &offset) : 0;
 }
 
 static enum sl_routing alis_route_op(struct sl_policy *policy,
@@ -253,9 +263,10 @@ static void alis_completed(struct sl_policy *policy, const struct sl_io *io,
 	alis_route_completed(to_alis(policy), io, error, now_ns);
 }
 
-static void alis_emptied(struct sl_policy *policy)
+static bool alis_reset(struct sl_policy *policy)
 {
 	alis_prefetch_forget(to_alis(policy));
+	return false;
 }
 
 static int alis_message(struct sl_policy *policy, unsigned int argc,
@@ -315,10 +326,24 @@ static void alis_status(struct sl_policy *policy, struct sl_text *text)
 	rot_status(&alis->rot, text);
 }
 
-struct sl_policy_type alis_policy_type = {
+static const struct sl_prefetcher_ops alis_prefetcher = {
+	.read = alis_read,
+	.review = alis_prefetch_review,
+	.next = alis_prefetch_next,
+	.taken = alis_prefetch_taken,
+	.reset = alis_reset,
+};
+
+static const struct sl_remapper_ops alis_remapper = {
+	.invalidate = alis_invalidate_op,
+	.route = alis_route_op,
+	.confirm = alis_confirm,
+	.completed = alis_completed,
+};
+
+static const struct sl_policy_type alis_policy_type = {
 	.name = "alis",
 	.order = 20,
-	.needs_area = true,
 	.size = sizeof(struct alis),
 	.tunables = tunables,
 	.owner = THIS_MODULE,
@@ -328,14 +353,13 @@ struct sl_policy_type alis_policy_type = {
 	.suspend = alis_suspend,
 	.prepare_passthrough = alis_prepare_passthrough,
 	.work = alis_work,
-	.read = alis_read,
-	.invalidate = alis_invalidate_op,
-	.propose = alis_propose,
-	.route = alis_route_op,
-	.completed = alis_completed,
-	.emptied = alis_emptied,
+	.prefetcher = &alis_prefetcher,
+	.remapper = &alis_remapper,
 	.message = alis_message,
 	.status = alis_status,
 };
+module_sl_policy(alis_policy_type);
 
-SL_BUILTIN_POLICY(alis_policy_type)
+MODULE_DESCRIPTION("Seekless policy that lays a disk out in reading order");
+MODULE_ALIAS("dm-seekless-alis");
+MODULE_LICENSE("GPL");

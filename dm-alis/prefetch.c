@@ -16,9 +16,12 @@
 /* A reader that has only just begun has had no time to earn a share. */
 #define MIN_SHARE (SL_SHARE_ACCESSES / 8)
 
+/* How many copies without a valid block one call passes over. */
+#define SKIP_COPIES 256
+
 void alis_prefetch_init(struct alis *alis)
 {
-	sl_holding_init(&alis->policy, &alis->prefetch.holding);
+	sl_prefetch_list_init(&alis->policy, &alis->prefetch.list);
 	sl_share_init(&alis->policy, &alis->prefetch.share, 0);
 	alis_prefetch_forget(alis);
 }
@@ -32,7 +35,7 @@ void alis_prefetch_forget(struct alis *alis)
 	memset(prefetch->missed_zones, 0xff, sizeof(prefetch->missed_zones));
 }
 
-static u32 budget_blocks(const struct alis *alis)
+static u32 max_held_blocks(const struct alis *alis)
 {
 	return sl_cache_capacity(&alis->policy) / 4 * 3;
 }
@@ -40,7 +43,7 @@ static u32 budget_blocks(const struct alis *alis)
 static u32 max_window_blocks(const struct alis *alis)
 {
 	return min(alis->settings.window_kb / (SL_BLOCK_BYTES >> 10),
-		   budget_blocks(alis) / 4);
+		   max_held_blocks(alis) / 4);
 }
 
 /*
@@ -49,13 +52,13 @@ static u32 max_window_blocks(const struct alis *alis)
  */
 static void reprice(struct alis *alis)
 {
-	struct sl_estimator *estimator = &alis->prefetch.holding.estimator;
-	u64 held = max(estimator->nr_blocks, FIRST_WINDOW_BLOCKS);
+	struct sl_owner *owner = &alis->prefetch.list.owner;
+	u64 held = max(owner->nr_blocks, FIRST_WINDOW_BLOCKS);
 	sl_value_t value =
 		sl_window_value(&alis->policy, &alis->prefetch.share,
 				int_sqrt64(held * TYPICAL_READ_BLOCKS));
 
-	sl_reprice(estimator, value);
+	sl_reprice(owner, value);
 }
 
 u32 alis_context_matches(const struct alis_prefetch *prefetch,
@@ -114,7 +117,7 @@ static u32 burst_blocks(const struct alis *alis)
 
 /*
  * While all reads keep to runs, the window is renewed half way and streams in.
- * Reads that stray would cut it into slices, each with a seek there and back,
+ * Reads that stray would cut it into pieces, each with a seek there and back,
  * so then it comes late and in one burst.
  */
 static void advance(struct alis *alis, struct alis_cursor *cursor,
@@ -128,7 +131,7 @@ static void advance(struct alis *alis, struct alis_cursor *cursor,
 	cursor->last_read = prefetch->nr_reads;
 	cursor->slot = max(cursor->slot, copy->slot + copy->nr_blocks);
 	if (cursor->slot + lead < cursor->sweep.end_slot ||
-	    !sl_policy_pays(&alis->policy))
+	    !sl_prefetch_limit(&alis->policy, 0))
 		return;
 	if (strayed)
 		window = min(window, burst_blocks(alis));
@@ -136,7 +139,7 @@ static void advance(struct alis *alis, struct alis_cursor *cursor,
 	cursor->sweep.end_slot = cursor->slot + cursor->window_blocks;
 	cursor->sweep.urgent = strayed;
 	cursor->last_renewal = prefetch->nr_reads;
-	sl_propose_at(&alis->policy, 0);
+	sl_prefetch_at(&alis->policy, 0);
 }
 
 static void enter_run(struct alis *alis, const struct alis_copy *copy)
@@ -179,7 +182,7 @@ static bool follow_run(struct alis *alis, const struct sl_request *request,
 		advance(alis, cursor, copy);
 		return true;
 	}
-	if (!sl_policy_pays(&alis->policy) ||
+	if (!sl_prefetch_limit(&alis->policy, 0) ||
 	    alis_context_matches(&alis->prefetch, &alis->area.directory, copy,
 				 tau) *
 			    100 <
@@ -196,7 +199,7 @@ static bool follow_run(struct alis *alis, const struct sl_request *request,
 static void note_miss(struct alis *alis, const struct alis_copy *copy)
 {
 	struct alis_prefetch *prefetch = &alis->prefetch;
-	u32 horizon = min_t(u32, budget_blocks(alis) / ZONE_BLOCKS / 4,
+	u32 horizon = min_t(u32, max_held_blocks(alis) / ZONE_BLOCKS / 4,
 			    ALIS_MISSES);
 	u32 zone = copy->slot / ZONE_BLOCKS;
 	bool again = false;
@@ -214,7 +217,7 @@ static void note_miss(struct alis *alis, const struct alis_copy *copy)
 	}
 	prefetch->missed_zones[prefetch->nr_misses++ % ALIS_MISSES] =
 		again ? ALIS_NONE : zone;
-	if (!again || !sl_policy_pays(&alis->policy))
+	if (!again || !sl_prefetch_limit(&alis->policy, 0))
 		return;
 
 	prefetch->zones[prefetch->nr_zone_reads++ % ALIS_SWEEPS] =
@@ -223,7 +226,7 @@ static void note_miss(struct alis *alis, const struct alis_copy *copy)
 							 zone * ZONE_BLOCKS),
 			.end_slot = (zone + 1) * ZONE_BLOCKS,
 		};
-	sl_propose_at(&alis->policy, 0);
+	sl_prefetch_at(&alis->policy, 0);
 }
 
 static void remember(struct alis_prefetch *prefetch, sl_blocknr_t first,
@@ -240,7 +243,7 @@ bool alis_prefetch_read(struct alis *alis, struct sl_request *request)
 	struct alis_overlap overlap = alis_overlap(&alis->area.directory, first,
 						   first + 1);
 	struct alis_prefetch *prefetch = &alis->prefetch;
-	bool wanted = !request->hinted && max_window_blocks(alis) &&
+	bool wanted = !request->claimed && max_window_blocks(alis) &&
 		      alis->policy.disk->seeks && !alis->area.lost;
 	const struct alis_copy *copy;
 	bool copied = false;
@@ -250,88 +253,101 @@ bool alis_prefetch_read(struct alis *alis, struct sl_request *request)
 		      alis_copy_mask(copy, first, first + 1)))
 			continue;
 		copied = true;
-		if (wanted && !request->hinted && copy->kind == ALIS_RUN)
-			request->hinted = follow_run(alis, request, copy);
+		if (wanted && !request->claimed && copy->kind == ALIS_RUN)
+			request->claimed = follow_run(alis, request, copy);
 	}
+	request->overtook |= wanted && request->claimed;
 	remember(prefetch, first, end);
-	if (!request->hinted && request->presence < SL_COMING)
+	if (!request->claimed && request->presence < SL_IN_FLIGHT)
 		prefetch->last_stray = prefetch->nr_reads;
 
 	if (wanted && copied) {
 		sl_share_earn(&alis->policy, &prefetch->share, end - first);
-		if (!request->hinted && request->presence < SL_COMING) {
+		if (!request->claimed && request->presence < SL_IN_FLIGHT) {
 			copy = alis_best_copy(alis, first, end);
 			if (copy)
 				note_miss(alis, copy);
 		}
 	}
-	if (prefetch->holding.estimator.nr_blocks)
+	if (prefetch->list.owner.nr_blocks)
 		reprice(alis);
 	return copied;
 }
 
-/* Returns false if the cache had no buffers at this price. */
-static bool fetch_copy(struct alis *alis, const struct alis_copy *copy,
-		       bool urgent)
+bool alis_prefetch_review(struct sl_policy *policy, u64 now_ns)
 {
-	struct sl_estimator *holder = &alis->prefetch.holding.estimator;
-	struct sl_place from;
-	struct sl_fetch fetch = {
-		.bid = holder->cost,
-		.holder = holder,
-		.urgent = urgent,
-		.from = &from,
-	};
-	u32 mask = alis_valid(&alis->area, copy);
-	u32 offset;
+	struct alis *alis = to_alis(policy);
+	struct alis_prefetch *prefetch = &alis->prefetch;
 
-	while ((fetch.nr_blocks = alis_take_stretch(&mask, &offset))) {
-		fetch.first = copy->home + offset;
-		from = alis_slot_place(copy->slot + offset);
-		if (sl_fetch(&alis->policy, &fetch) < fetch.nr_blocks)
-			return false;
-	}
-	return true;
+	prefetch->refused = false;
+	sl_prefetch_list_limit(&prefetch->list, max_held_blocks(alis));
+	if (sl_share_read(policy, &prefetch->share) < MIN_SHARE)
+		sl_share_init(policy, &prefetch->share, MIN_SHARE);
+	reprice(alis);
+	return false;
 }
 
-/* Fetches copies of @group, or of any for ALIS_NONE, while *@quota lasts. */
-static bool sweep_on(struct alis *alis, struct alis_sweep *sweep, u32 group,
-		     int *quota)
+/* Offers the sweep's next valid blocks, of @group or of any for ALIS_NONE. */
+static enum sl_offer offer_sweep(struct alis *alis, struct alis_sweep *sweep,
+				 u32 group, struct sl_extent *extent)
 {
+	u32 left = SKIP_COPIES;
+
 	for (; sweep->next < alis->area.directory.nr_copies; sweep->next++) {
 		const struct alis_copy *copy =
 			&alis->area.directory.copies[sweep->next];
+		u32 mask = alis_valid(&alis->area, copy) &
+			   ~(BIT_ULL(sweep->done_blocks) - 1);
 
 		if (copy->slot >= sweep->end_slot ||
 		    (group != ALIS_NONE && copy->group != group))
 			break;
-		if (*quota <= 0 || !fetch_copy(alis, copy, sweep->urgent))
-			return false;
-		*quota -= copy->nr_blocks;
+		if (!left--)
+			return SL_OFFER_AGAIN;
+		if (!mask) {
+			sweep->done_blocks = 0;
+			continue;
+		}
+		extent->nr_blocks = alis_take_stretch(&mask,
+						      &sweep->done_blocks);
+		extent->first = copy->home + sweep->done_blocks;
+		extent->copy_sector =
+			alis_slot_place(copy->slot + sweep->done_blocks).sector;
+		extent->owner = &alis->prefetch.list.owner;
+		extent->value = extent->owner->cost;
+		extent->urgent = sweep->urgent;
+		alis->prefetch.offered = sweep;
+		return SL_OFFER_EXTENT;
 	}
-	return true;
+	return SL_OFFER_NONE;
 }
 
-bool alis_prefetch_propose(struct alis *alis)
+enum sl_offer alis_prefetch_next(struct sl_policy *policy,
+				 struct sl_extent *extent)
 {
+	struct alis *alis = to_alis(policy);
 	struct alis_prefetch *prefetch = &alis->prefetch;
-	u32 budget = budget_blocks(alis);
-	int quota = SL_PROPOSE_BLOCKS;
-	bool finished = true;
+	enum sl_offer offer = SL_OFFER_NONE;
 	u32 i;
 
-	if (alis->area.lost)
-		return false;
-	sl_holding_trim(&prefetch->holding,
-			budget - min_t(u32, budget / 2, SL_PROPOSE_BLOCKS));
-	if (sl_share_read(&alis->policy, &prefetch->share) < MIN_SHARE)
-		sl_share_init(&alis->policy, &prefetch->share, MIN_SHARE);
-	reprice(alis);
-	for (i = 0; finished && i < ALIS_CURSORS; i++)
-		finished = sweep_on(alis, &prefetch->cursors[i].sweep,
-				    prefetch->cursors[i].group, &quota);
-	for (i = 0; finished && i < ALIS_SWEEPS; i++)
-		finished = sweep_on(alis, &prefetch->zones[i], ALIS_NONE,
-				    &quota);
-	return !finished && quota <= 0;
+	sl_assert_locked(policy);
+	if (alis->area.lost || prefetch->refused)
+		return SL_OFFER_NONE;
+	for (i = 0; offer == SL_OFFER_NONE && i < ALIS_CURSORS; i++)
+		offer = offer_sweep(alis, &prefetch->cursors[i].sweep,
+				    prefetch->cursors[i].group, extent);
+	for (i = 0; offer == SL_OFFER_NONE && i < ALIS_SWEEPS; i++)
+		offer = offer_sweep(alis, &prefetch->zones[i], ALIS_NONE,
+				    extent);
+	return offer;
+}
+
+void alis_prefetch_taken(struct sl_policy *policy,
+			 const struct sl_extent *extent, u32 nr_blocks,
+			 bool refused)
+{
+	struct alis_prefetch *prefetch = &to_alis(policy)->prefetch;
+
+	prefetch->offered->done_blocks += nr_blocks;
+	prefetch->refused = refused;
 }

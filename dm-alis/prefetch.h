@@ -6,7 +6,7 @@
 #ifndef ALIS_PREFETCH_H
 #define ALIS_PREFETCH_H
 
-#include <seekless/cache.h>
+#include <seekless/prefetcher.h>
 
 #include "area/directory.h"
 #include "learn/graph.h"
@@ -17,9 +17,13 @@
 
 struct alis;
 
-/* The copies from index @next on that start before @end_slot are to be read. */
+/*
+ * The copies from index @next on that start before @end_slot are to be read,
+ * but for the first @done_blocks of copy @next.
+ */
 struct alis_sweep {
 	u32 next;
+	u32 done_blocks;
 	u32 end_slot;
 	bool urgent;
 };
@@ -45,9 +49,11 @@ struct alis_cursor {
  * @last_stray: the last of them that went to the disk outside a run
  * @missed_zones: where the latest reads of the disk went, by @nr_misses
  * @zones: the dense parts of the area that are being read whole
+ * @offered: the sweep that made the last offer
+ * @refused: an offer was, which ends this round
  */
 struct alis_prefetch {
-	struct sl_holding holding;
+	struct sl_prefetch_list list;
 	struct sl_share share;
 	struct alis_cursor cursors[ALIS_CURSORS];
 	struct alis_extent history[ALIS_MAX_TAU];
@@ -56,6 +62,8 @@ struct alis_prefetch {
 	u32 missed_zones[ALIS_MISSES];
 	u32 nr_misses;
 	struct alis_sweep zones[ALIS_SWEEPS];
+	struct alis_sweep *offered;
+	bool refused;
 	u64 nr_zone_reads;
 	u64 nr_run_entries;
 };
@@ -64,7 +72,14 @@ void alis_prefetch_init(struct alis *alis);
 
 /* Returns whether the start of the read has a valid copy. */
 bool alis_prefetch_read(struct alis *alis, struct sl_request *request);
-bool alis_prefetch_propose(struct alis *alis);
+
+/* Three of the operations of struct sl_prefetcher_ops. */
+bool alis_prefetch_review(struct sl_policy *policy, u64 now_ns);
+enum sl_offer alis_prefetch_next(struct sl_policy *policy,
+				 struct sl_extent *extent);
+void alis_prefetch_taken(struct sl_policy *policy,
+			 const struct sl_extent *extent, u32 nr_blocks,
+			 bool refused);
 
 /* The directory has been replaced, or the cache emptied. */
 void alis_prefetch_forget(struct alis *alis);

@@ -3,7 +3,7 @@
 #ifndef ALIS_ROUTE_H
 #define ALIS_ROUTE_H
 
-#include <seekless/transfer.h>
+#include <seekless/remapper.h>
 
 #include "area/directory.h"
 

@@ -9,12 +9,6 @@
 
 #include <seekless/base.h>
 
-#if !defined(__KERNEL__) && !defined(sort_r)
-#define sort_r(base, count, bytes, compare, swap, priv) \
-	((void)(swap),                                  \
-	 qsort_r(base, count, bytes, (__compar_d_fn_t)(compare), priv))
-#endif
-
 #define ALIS_YIELD_STEPS 1024
 
 /* @serve may do I/O through the first half of the batch buffer. */

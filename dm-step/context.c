@@ -49,15 +49,24 @@ void step_context_set_life(struct step *step, struct step_context *context,
 		step->nr_live--;
 	}
 	context->life = life;
+	sl_prefetch_list_limit(&context->list,
+			       life == STEP_ENDED ? 0 : U32_MAX);
 }
 
+/*
+ * A context that has blocks can be reused only when the core has released
+ * them.  Until then it stays in its queue, where a later purge finds it.
+ */
 static void discard(struct step *step, struct step_context *context)
 {
 	step_context_set_life(step, context, STEP_ENDED);
-	sl_holding_trim(&context->holding, 0);
-	list_del(&context->pending_link);
+	step_window_reset(context);
+	list_del_init(&context->pending_link);
+	if (context->list.owner.nr_blocks)
+		return;
 	rb_erase(&context->node, &step->index);
 	list_move(&context->queue_link, &step->free);
+	step->nr_discarded++;
 }
 
 /* Discards the oldest of a queue, sparing the live if @spare_live. */
@@ -84,12 +93,15 @@ static void purge(struct step *step, bool spare_live)
 		purge_queue(step, queue, purge_weights[queue], spare_live);
 }
 
-void step_contexts_clear(struct step *step)
+/* Discards a batch of contexts.  Returns true if there may be more. */
+bool step_contexts_clear(struct step *step)
 {
+	u32 before = step->nr_discarded;
 	enum step_confidence queue;
 
 	for (queue = 0; queue < STEP_QUEUES; queue++)
-		purge_queue(step, queue, U32_MAX, false);
+		purge_queue(step, queue, STEP_BATCH_CONTEXTS, false);
+	return step->nr_discarded - before >= STEP_BATCH_CONTEXTS;
 }
 
 static bool comes_before(struct rb_node *a, const struct rb_node *b)
@@ -106,15 +118,15 @@ struct step_context *step_context_new(struct step *step, sector_t cursor)
 		purge(step, true);
 	if (list_empty(&step->free))
 		purge(step, false);
+	if (list_empty(&step->free))
+		return NULL;
 	context = list_first_entry(&step->free, struct step_context,
 				   queue_link);
 	list_del(&context->queue_link);
-	*context = (struct step_context){
-		.cursor = cursor,
-		.hit_ratio = STEP_ALL_HITS / 2,
-	};
+	*context = (struct step_context){ .cursor = cursor };
+	ewma_hits_add(&context->hits, STEP_ALL_HITS / 2);
 	INIT_LIST_HEAD(&context->pending_link);
-	sl_holding_init(&step->policy, &context->holding);
+	sl_prefetch_list_init(&step->policy, &context->list);
 	list_add_tail(&context->queue_link, &step->queues[STEP_NEW]);
 	rb_add(&context->node, &step->index, comes_before);
 	return context;
@@ -130,10 +142,10 @@ void step_context_move(struct step *step, struct step_context *context,
 
 void step_context_rank(struct step *step, struct step_context *context)
 {
-	if (context->hit_ratio < DEMOTE_RATIO)
+	if (step_hit_ratio(context) < DEMOTE_RATIO)
 		context->confidence = STEP_LOW;
 	else if (context->nr_reads >= PROMOTE_READS &&
-		 context->hit_ratio >= PROMOTE_RATIO)
+		 step_hit_ratio(context) >= PROMOTE_RATIO)
 		context->confidence = STEP_HIGH;
 	list_move_tail(&context->queue_link,
 		       &step->queues[context->confidence]);

@@ -29,4 +29,11 @@ u64 step_deflected_length(u64 limit, u32 curvature, u64 seek, u64 request);
 /* The length that costs least over a whole run, since we can fetch again. */
 u64 step_repeated_length(u64 mean, u64 seek);
 
+/* For runs of this @mean length, the smaller of the exponential and that. */
+static inline u64 step_best_length(u64 mean, u64 seek, u64 request)
+{
+	return min(step_exponential_length(mean, seek, request),
+		   step_repeated_length(mean, seek));
+}
+
 #endif

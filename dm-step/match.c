@@ -49,8 +49,7 @@ u32 step_reorder_sectors(const struct step_context *context)
 		       REORDER_SECTORS, MAX_REORDER_SECTORS);
 }
 
-static bool is_recent(const struct step *step,
-		      const struct step_context *context)
+static bool is_recent(struct step *step, const struct step_context *context)
 {
 	return step->serial - context->serial <=
 	       RECENT_READS +
@@ -86,8 +85,7 @@ static bool is_near(const struct step_context *context,
 }
 
 /* The stride from a lone read to this one, if that is plausible; else 0. */
-static s64 stride_from(const struct step *step,
-		       const struct step_context *context,
+static s64 stride_from(struct step *step, const struct step_context *context,
 		       const struct sl_request *request)
 {
 	s64 stride = request->sector - context->low;
@@ -100,8 +98,7 @@ static s64 stride_from(const struct step *step,
 	return stride;
 }
 
-static enum fit fit_of(const struct step *step,
-		       const struct step_context *context,
+static enum fit fit_of(struct step *step, const struct step_context *context,
 		       const struct sl_request *request, s64 stride)
 {
 	bool exact = continues(context, request);
@@ -176,9 +173,9 @@ static struct candidates search(struct step *step,
 static void begin_striding(struct step *step, struct step_context *context)
 {
 	context->pattern = STEP_STRIDED;
-	context->pitch_sectors =
-		min(magnitude(context->stride),
-		    context->lengths[0] + step_seek_sectors(step) / 8);
+	context->pitch_sectors = min(
+		magnitude(context->stride),
+		context->lengths[0] + sl_seek_sectors(step->policy.disk) / 8);
 	context->run_sectors = 2ULL * context->pitch_sectors;
 }
 
@@ -236,6 +233,8 @@ struct step_context *step_match(struct step *step,
 
 	if (!context) {
 		context = step_context_new(step, sl_request_end(request));
+		if (!context)
+			return NULL;
 		context->low = request->sector;
 		context->high = sl_request_end(request);
 		context->read_sectors = request->sectors;

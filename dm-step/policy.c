@@ -1,14 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* dm-step's answers to the core. */
+/* What dm-step learns from each read, and its tunables and status. */
 #include "step.h"
 
-#define HIT_WEIGHT 8
 #define FIRST_REVIEW_NS (200 * NSEC_PER_MSEC)
 
-static struct step *to_step(struct sl_policy *policy)
-{
-	return container_of(policy, struct step, policy);
-}
+/* How many skipped blocks one read releases. */
+#define RELEASE_BLOCKS 256
 
 static void push(u32 *history, u32 value)
 {
@@ -39,14 +36,15 @@ static void note_timing(struct step_context *context,
 static u32 seek_cost_ns(struct step *step, const struct step_context *context,
 			const struct sl_request *request)
 {
-	if (request->rivalled)
+	if (request->contended)
 		return step->policy.disk->seek_ns;
 	/* The drive puts one reader's own queue back in order. */
 	if (context->pattern == STEP_FORWARD &&
-	    sl_distance(step->last_end, request->sector) <=
+	    sl_distance(step->policy.disk->bare_head, request->sector) <=
 		    step_reorder_sectors(context))
 		return 0;
-	return sl_jump_ns(&step->policy, step->last_end, request->sector);
+	return sl_jump_ns(step->policy.disk, step->policy.disk->bare_head,
+			  request->sector);
 }
 
 /* A read counts against its stream only if it was fetched and then lost. */
@@ -54,34 +52,29 @@ static void note_outcome(struct step *step, struct step_context *context,
 			 struct sl_request *request)
 {
 	bool foreseen = context->run_sectors <= context->fetched_sectors;
-	bool hit = request->presence >= SL_COMING;
+	bool hit = request->presence >= SL_IN_FLIGHT;
 	bool lost = foreseen && !hit && context->window_sectors &&
 		    sl_request_end(request) >= context->cursor;
 
-	context->hit_ratio +=
-		((lost ? 0 : STEP_ALL_HITS) - (s32)context->hit_ratio) /
-		HIT_WEIGHT;
+	ewma_hits_add(&context->hits, lost ? 0 : STEP_ALL_HITS);
 	if (hit)
 		context->hit_sectors += request->sectors;
-	if (lost || !foreseen) {
-		context->fetched_sectors = context->run_sectors;
-		context->goal_sectors = context->run_sectors;
-	}
-	request->hinted = foreseen && hit;
+	if (lost || !foreseen)
+		step_window_reset(context);
+	request->claimed = foreseen && hit;
 	step_context_rank(step, context);
 }
 
-/* What the reader has passed over goes, once it cannot be a late arrival. */
+/* Releases the blocks that the reader has passed, unless it may still come. */
 static void release_skipped(struct step_context *context)
 {
 	bool downward = context->pattern == STEP_BACKWARD ||
 			(context->pattern == STEP_STRIDED &&
 			 context->stride < 0);
 	struct sl_block *oldest;
+	u32 left = RELEASE_BLOCKS;
 
-	while ((oldest = list_first_entry_or_null(&context->holding.blocks,
-						  struct sl_block,
-						  holder_link))) {
+	while (left-- && (oldest = sl_prefetch_list_oldest(&context->list))) {
 		s64 behind = context->cursor - sl_block_sector(oldest->number);
 
 		if ((downward ? -behind : behind) <=
@@ -110,49 +103,29 @@ static void step_read(struct sl_policy *policy, struct sl_request *request,
 		      u64 now_ns)
 {
 	struct step *step = to_step(policy);
+	struct step_context *context;
 
-	if (!request->hinted && request->sectors) {
-		struct step_context *context = step_match(step, request);
-
-		note_timing(context, request, now_ns);
-		if (context->life == STEP_LIVE)
-			follow(step, context, request, now_ns);
-	}
-	step->last_end = sl_request_end(request);
+	sl_assert_locked(policy);
+	if (request->claimed || !request->sectors)
+		return;
+	context = step_match(step, request);
+	if (!context)
+		return;
+	note_timing(context, request, now_ns);
+	if (context->life == STEP_LIVE)
+		follow(step, context, request, now_ns);
 }
 
-static void step_invalidate(struct sl_policy *policy,
-			    struct sl_request *request, bool completed,
-			    u64 now_ns)
-{
-	if (!completed && request->op == SL_WRITE)
-		to_step(policy)->last_end = sl_request_end(request);
-}
-
-static bool step_propose(struct sl_policy *policy, u64 now_ns)
+static bool step_reset(struct sl_policy *policy)
 {
 	struct step *step = to_step(policy);
 
-	if (now_ns >= step->review_ns)
-		step_review(step, now_ns);
-	sl_propose_at(policy, step->review_ns);
-	return step_windows_fetch(step);
-}
-
-static void step_completed(struct sl_policy *policy, const struct sl_io *io,
-			   int error, u64 now_ns)
-{
-	if (io->kind == SL_IO_FETCH)
-		step_data_arrived(to_step(policy), io, now_ns);
-}
-
-static void step_emptied(struct sl_policy *policy)
-{
-	struct step *step = to_step(policy);
-
-	step_contexts_clear(step);
+	if (step_contexts_clear(step))
+		return true;
 	memset(&step->runs, 0, sizeof(step->runs));
-	step->review_ns = SL_NEVER;
+	if (!step->nr_live)
+		step->review_ns = SL_NEVER;
+	return false;
 }
 
 static void step_status(struct sl_policy *policy, struct sl_text *text)
@@ -210,20 +183,30 @@ static const struct sl_tunable tunables[] = {
 	{}
 };
 
-struct sl_policy_type step_policy = {
+static const struct sl_prefetcher_ops step_prefetcher = {
+	.read = step_read,
+	.review = step_review,
+	.next = step_next,
+	.taken = step_taken,
+	.arrived = step_arrived,
+	.reset = step_reset,
+};
+
+static const struct sl_policy_type step_policy = {
 	.name = "step",
 	.order = 90,
+	.by_default = true,
 	.size = sizeof(struct step),
 	.tunables = tunables,
 	.owner = THIS_MODULE,
+	.prefetcher = &step_prefetcher,
 	.create = step_create,
 	.destroy = step_destroy,
-	.read = step_read,
-	.invalidate = step_invalidate,
-	.propose = step_propose,
-	.completed = step_completed,
-	.emptied = step_emptied,
 	.status = step_status,
 };
+module_sl_policy(step_policy);
 
-SL_BUILTIN_POLICY(step_policy)
+MODULE_DESCRIPTION("Seekless policy that prefetches for sequential readers");
+MODULE_ALIAS("dm-seekless-step");
+MODULE_ALIAS("dm-seekless-default");
+MODULE_LICENSE("GPL");

@@ -2,18 +2,43 @@
 /*
  * dm-step follows sequential readers and prefetches as far as pays.  It is
  * after "STEP: Sequentiality and Thrashing Detection Based Prefetching" by
- * Liang, Jiang and Zhang.  The engine's lock covers everything here.
+ * Liang, Jiang and Zhang.
+ *
+ * Each read that continues no other gets a context.  A second read makes that
+ * a stream, and what the stream has read so far is its run:
+ *
+ *	          next read            silent for long
+ *	  LONE -------------> LIVE -------------------> ENDED
+ *	                        ^                         |
+ *	                        +------- next read -------+
+ *
+ *	start of run        run_sectors    fetched_sectors    goal_sectors
+ *	|------- read ------|--- cached ---|--- to be offered ---|
+ *	                          |<------- the last window ---->|
+ *
+ *	match.c		finds a read's context
+ *	scheme.c	sizes the next window, from the runs seen (runs.c)
+ *	baseline.c	the paper's other schemes, to compare with
+ *	window.c	opens windows and offers them to the core
+ *	expiry.c	ends the streams that have stopped reading
+ *
+ * The target's lock covers everything here.
  */
 #ifndef STEP_H
 #define STEP_H
 
-#include <seekless/policy.h>
+#include <seekless/prefetcher.h>
 
 #include "length.h"
 #include "runs.h"
 
 /* A hit ratio of 1. */
 #define STEP_ALL_HITS 256
+
+DECLARE_EWMA(hits, 4, 8)
+
+/* How many contexts one call deals with. */
+#define STEP_BATCH_CONTEXTS 64
 
 enum step_pattern {
 	STEP_FORWARD,
@@ -53,7 +78,7 @@ enum step_curve {
  * @node: in the index, by @cursor
  * @queue_link: on the queue of its @confidence, or the free list
  * @live_link: on the live list while it is STEP_LIVE
- * @pending_link: on the pending list while propose() has work to do for it
+ * @pending_link: on the pending list while it has a window to offer
  *
  * @cursor: where the next read should start, or end if it goes backward
  * @low: the lowest sector read
@@ -70,6 +95,7 @@ enum step_curve {
  * @fetched_sectors: how far prefetching has
  * @goal_sectors: and how far it is to go
  * @window_sectors: the length of the last window, 0 before the first
+ * @piece_blocks: how much of the next piece the core has taken, in blocks
  * @hit_sectors: how much of the run came from the cache
  *
  * @intensity_ns: the moving average of what its reads lose to seeks
@@ -104,12 +130,13 @@ struct step_context {
 	u64 fetched_sectors;
 	u64 goal_sectors;
 	u64 window_sectors;
+	u32 piece_blocks;
 	u64 hit_sectors;
 
 	u32 nr_reads;
 	u32 lengths[STEP_HISTORY];
 	u32 intervals_us[STEP_HISTORY];
-	u32 hit_ratio;
+	struct ewma_hits hits;
 	u32 intensity_ns;
 	u64 read_ns;
 	u64 alive_ns;
@@ -119,7 +146,7 @@ struct step_context {
 	bool was_hit;
 	bool urgent;
 
-	struct sl_holding holding;
+	struct sl_prefetch_list list;
 	struct sl_turn turn;
 };
 
@@ -128,8 +155,8 @@ struct step_context {
  * @contexts: all @max_contexts of them, allocated at the start
  * @queues: by confidence, the least recently used first
  * @serial: counts reads
- * @last_end: where the latest request of any kind ended
- * @review_ns: when the live contexts are next looked over
+ * @review_ns: when the live contexts are next checked for expiry
+ * @nr_unreviewed: how many at the front of @live that check has yet to see
  */
 struct step {
 	struct sl_policy policy;
@@ -150,24 +177,26 @@ struct step {
 	struct list_head pending;
 	struct rb_root index;
 	u32 nr_live;
+	u32 nr_discarded;
 
 	struct step_runs runs;
 	struct sl_share share;
 	u32 serial;
-	sector_t last_end;
 	u64 review_ns;
+	u32 nr_unreviewed;
 	u64 nr_windows;
 };
 
-extern struct sl_policy_type step_policy;
-
-/* What the disk could read in the time of one seek. */
-static inline u64 step_seek_sectors(const struct step *step)
+static inline struct step *to_step(struct sl_policy *policy)
 {
-	const struct sl_disk *disk = step->policy.disk;
+	return container_of(policy, struct step, policy);
+}
 
-	return div_u64((u64)disk->seek_ns * disk->sectors_per_ms,
-		       NSEC_PER_MSEC);
+static inline u32 step_hit_ratio(const struct step_context *context)
+{
+	struct ewma_hits hits = context->hits;
+
+	return ewma_hits_read(&hits);
 }
 
 /* The expected length of the next request, counted along the run. */
@@ -181,7 +210,9 @@ static inline u32 step_request_sectors(const struct step_context *context)
 
 /* context.c: the pool, the index and the three queues. */
 int step_contexts_create(struct step *step);
-void step_contexts_clear(struct step *step);
+bool step_contexts_clear(struct step *step);
+
+/* Returns NULL if every context is in use and none can be given up yet. */
 struct step_context *step_context_new(struct step *step, sector_t cursor);
 void step_context_move(struct step *step, struct step_context *context,
 		       sector_t cursor);
@@ -199,16 +230,34 @@ u32 step_reorder_sectors(const struct step_context *context);
 /* scheme.c: the length of the next window; 0 for none. */
 u64 step_window_sectors(struct step *step, const struct step_context *context);
 
-/* window.c: when to fetch, and fetching. */
+/* What a stream that has earned confidence may read ahead while it is alone. */
+u64 step_confident_sectors(struct step *step,
+			   const struct step_context *context);
+
+/* baseline.c: the next window's length, if another scheme or curve is chosen. */
+u64 step_baseline_scheme(struct step *step, const struct step_context *context);
+u64 step_baseline_curve(struct step *step, const struct step_context *context);
+
+/* window.c */
 void step_window_consider(struct step *step, struct step_context *context,
 			  struct sl_request *request, u64 now_ns);
 void step_window_open(struct step *step, struct step_context *context);
-void step_window_abandon(struct step *step, struct step_context *context);
-bool step_windows_fetch(struct step *step);
+enum sl_offer step_next(struct sl_policy *policy, struct sl_extent *extent);
+void step_taken(struct sl_policy *policy, const struct sl_extent *extent,
+		u32 nr_blocks, bool refused);
 
-/* silence.c: streams that end. */
+/* Forgets what was to be fetched: prefetching starts again at the reader. */
+static inline void step_window_reset(struct step_context *context)
+{
+	context->fetched_sectors = context->run_sectors;
+	context->goal_sectors = context->run_sectors;
+	context->piece_blocks = 0;
+}
+
+/* expiry.c */
 void step_review_by(struct step *step, u64 when_ns);
-void step_review(struct step *step, u64 now_ns);
-void step_data_arrived(struct step *step, const struct sl_io *io, u64 now_ns);
+bool step_review(struct sl_policy *policy, u64 now_ns);
+void step_arrived(struct sl_policy *policy, struct sl_prefetch_list *list,
+		  u64 now_ns);
 
 #endif

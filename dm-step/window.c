@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* When a stream's next window is opened, and how its blocks are asked for. */
+/* When a stream's next window is opened, and how its blocks are offered. */
 #include "step.h"
 
 /* A first window this short goes down with the read that missed. */
 #define MAX_URGENT_SECTORS 2048
+
+/* A window is offered in pieces of this length, from the reader outward. */
+#define PIECE_SECTORS 2048ULL
 
 /* A window is put off if it would lie unread for longer than this. */
 #define EARLY_NS NSEC_PER_SEC
@@ -20,7 +23,7 @@ static void make_pending(struct step *step, struct step_context *context)
 		list_move(&context->pending_link, &step->pending);
 	else
 		list_move_tail(&context->pending_link, &step->pending);
-	sl_propose_at(&step->policy, 0);
+	sl_prefetch_at(&step->policy, 0);
 }
 
 static void set_goal(struct step *step, struct step_context *context,
@@ -32,7 +35,7 @@ static void set_goal(struct step *step, struct step_context *context,
 	context->pause_ns -= context->pause_ns / 4;
 	step->nr_windows++;
 	sl_next_turn(&context->turn);
-	sl_reprice(&context->holding.estimator,
+	sl_reprice(&context->list.owner,
 		   div_u64(sl_window_value(&step->policy, &step->share,
 					   sl_block_after(sectors)),
 			   step->nr_live) +
@@ -51,18 +54,8 @@ void step_window_open(struct step *step, struct step_context *context)
 		set_goal(step, context, sectors);
 }
 
-void step_window_abandon(struct step *step, struct step_context *context)
-{
-	context->fetched_sectors = context->run_sectors;
-	context->goal_sectors = context->run_sectors;
-	context->due_ns = 0;
-	context->urgent = false;
-	if (context->holding.estimator.nr_blocks)
-		make_pending(step, context);
-}
-
 /* How long a window could wait and still come, after a round, in good time. */
-static u64 slack_ns(const struct step *step, const struct step_context *context,
+static u64 slack_ns(struct step *step, const struct step_context *context,
 		    u64 sectors)
 {
 	const struct sl_disk *disk = step->policy.disk;
@@ -83,7 +76,7 @@ static u64 slack_ns(const struct step *step, const struct step_context *context,
 void step_window_consider(struct step *step, struct step_context *context,
 			  struct sl_request *request, u64 now_ns)
 {
-	bool missed = request->presence < SL_COMING;
+	bool missed = request->presence < SL_IN_FLIGHT;
 	u64 sectors, wait_ns;
 
 	/* The next window is asked for while half of the last one is left. */
@@ -110,14 +103,13 @@ void step_window_consider(struct step *step, struct step_context *context,
  * The next piece of the window, as sectors of the origin.  Returns how far it
  * goes along the run, or 0 at the edge of the device.
  */
-static u64 next_piece(const struct step *step,
-		      const struct step_context *context, sector_t *start,
-		      u64 *sectors)
+static u64 next_piece(struct step *step, const struct step_context *context,
+		      sector_t *start, u64 *sectors)
 {
 	u64 ahead = context->fetched_sectors - context->run_sectors;
 
 	*sectors = min(context->goal_sectors - context->fetched_sectors,
-		       sl_block_sector(SL_PROPOSE_BLOCKS));
+		       PIECE_SECTORS);
 	if (context->pattern == STEP_STRIDED) {
 		*start = context->cursor +
 			 div_u64(ahead, context->pitch_sectors) *
@@ -136,64 +128,67 @@ static u64 next_piece(const struct step *step,
 						  *sectors;
 }
 
-/* Returns how many blocks it dealt with. */
-static u32 fetch_piece(struct step *step, struct step_context *context)
+static struct step_context *first_pending(struct step *step)
 {
-	struct sl_estimator *holder = &context->holding.estimator;
-	struct sl_fetch fetch = {
-		/* Half, so that streams alike take nothing from each other. */
-		.bid = holder->cost / 2,
-		.holder = holder,
-		.turn = context->pattern == STEP_STRIDED ? NULL :
-							   &context->turn,
-		.urgent = context->urgent,
-	};
+	return list_first_entry_or_null(&step->pending, struct step_context,
+					pending_link);
+}
+
+/* The rest of a window would come a whole round late, so it ends here. */
+static void truncate_window(struct step_context *context)
+{
+	context->goal_sectors = context->fetched_sectors;
+	context->window_sectors = ahead_sectors(context);
+	context->piece_blocks = 0;
+}
+
+enum sl_offer step_next(struct sl_policy *policy, struct sl_extent *extent)
+{
+	struct step *step = to_step(policy);
+	struct step_context *context = first_pending(step);
 	sector_t start;
 	u64 sectors;
-	u64 progress = next_piece(step, context, &start, &sectors);
-	u32 done = 0;
 
-	fetch.first = sl_block_at(start);
-	fetch.nr_blocks = sl_block_after(start + sectors) - fetch.first;
-	if (progress)
-		done = sl_fetch(&step->policy, &fetch);
-	if (progress && done == fetch.nr_blocks) {
-		context->fetched_sectors += progress;
+	sl_assert_locked(policy);
+	if (!context)
+		return SL_OFFER_NONE;
+	/* An empty extent lets step_taken() close the window. */
+	if (context->fetched_sectors >= context->goal_sectors ||
+	    !next_piece(step, context, &start, &sectors))
+		return SL_OFFER_EXTENT;
+
+	extent->first = min(sl_block_at(start) + context->piece_blocks,
+			    sl_block_after(start + sectors) - 1);
+	extent->nr_blocks = sl_block_after(start + sectors) - extent->first;
+	extent->owner = &context->list.owner;
+	/* Half, so that similar streams take nothing from each other. */
+	extent->value = extent->owner->cost / 2;
+	extent->proven_sectors = context->run_sectors;
+	extent->turn = context->pattern == STEP_STRIDED ? NULL : &context->turn;
+	extent->urgent = context->urgent;
+	return SL_OFFER_EXTENT;
+}
+
+void step_taken(struct sl_policy *policy, const struct sl_extent *extent,
+		u32 nr_blocks, bool refused)
+{
+	struct step *step = to_step(policy);
+	struct step_context *context = first_pending(step);
+	sector_t start;
+	u64 sectors;
+
+	if (refused || !extent->nr_blocks) {
+		if (context->fetched_sectors < context->goal_sectors)
+			truncate_window(context);
+	} else if (nr_blocks < extent->nr_blocks) {
+		context->piece_blocks += nr_blocks;
 	} else {
-		/* The window ends here: its tail must not come a turn late. */
-		context->goal_sectors = context->fetched_sectors;
-		context->window_sectors = ahead_sectors(context);
+		context->fetched_sectors += next_piece(step, context, &start,
+						       &sectors);
+		context->piece_blocks = 0;
 	}
-	return done + 1;
-}
-
-/* Does one step of the context's work, and returns how many blocks it took. */
-static u32 serve(struct step *step, struct step_context *context)
-{
-	u32 held = context->holding.estimator.nr_blocks;
-
-	if (context->life == STEP_ENDED && held) {
-		sl_holding_trim(&context->holding,
-				held - min_t(u32, held, SL_PROPOSE_BLOCKS));
-		return SL_PROPOSE_BLOCKS;
+	if (context->fetched_sectors >= context->goal_sectors) {
+		context->urgent = false;
+		list_del_init(&context->pending_link);
 	}
-	if (context->fetched_sectors < context->goal_sectors)
-		return fetch_piece(step, context);
-	context->urgent = false;
-	list_del_init(&context->pending_link);
-	return 1;
-}
-
-bool step_windows_fetch(struct step *step)
-{
-	struct step_context *context;
-	u32 nr_blocks = 0;
-
-	while ((context = list_first_entry_or_null(
-			&step->pending, struct step_context, pending_link))) {
-		if (nr_blocks >= SL_PROPOSE_BLOCKS * (context->urgent ? 4 : 1))
-			return true;
-		nr_blocks += serve(step, context);
-	}
-	return false;
 }

@@ -5,6 +5,19 @@
 /* A skip forward of up to this many blocks costs next to nothing. */
 #define SHORT_SKIP_BLOCKS 16
 
+static struct kmem_cache *access_slab;
+
+int dm_tip_access_slab_create(void)
+{
+	access_slab = KMEM_CACHE(dm_tip_access, 0);
+	return access_slab ? 0 : -ENOMEM;
+}
+
+void dm_tip_access_slab_destroy(void)
+{
+	kmem_cache_destroy(access_slab);
+}
+
 static struct dm_tip_access *to_access(const struct rb_node *node)
 {
 	return rb_entry_safe(node, struct dm_tip_access, by_block);
@@ -62,8 +75,8 @@ struct dm_tip_access *dm_tip_access_of(struct dm_tip_stream *stream,
 	return NULL;
 }
 
-/* What follows this stream's accesses to this block in the index. */
-struct dm_tip_access *dm_tip_next_rival(struct dm_tip_access *access)
+/* The entry of the index that follows this stream's accesses to the block. */
+struct dm_tip_access *dm_tip_next_reader(struct dm_tip_access *access)
 {
 	struct dm_tip_access *next = to_access(rb_next(&access->by_block));
 	struct dm_tip_stream *stream = access->stream;
@@ -79,7 +92,8 @@ struct dm_tip_access *dm_tip_access_add(struct dm_tip_stream *stream,
 {
 	struct dm_tip_access *access, *before;
 
-	access = kzalloc(sizeof(*access), GFP_NOWAIT | __GFP_NOWARN);
+	sl_assert_locked(&stream->tip->policy);
+	access = kmem_cache_zalloc(access_slab, GFP_NOWAIT | __GFP_NOWARN);
 	if (!access)
 		return NULL;
 	access->stream = stream;
@@ -102,11 +116,12 @@ struct dm_tip_access *dm_tip_access_add(struct dm_tip_stream *stream,
 	return access;
 }
 
-static void count_fate(struct dm_tip_access *access, enum dm_tip_fate fate)
+static void count_outcome(struct dm_tip_access *access,
+			  enum dm_tip_outcome outcome)
 {
 	struct dm_tip *tip = access->stream->tip;
 
-	switch (fate) {
+	switch (outcome) {
 	case DM_TIP_READ:
 		tip->matched++;
 		break;
@@ -122,17 +137,19 @@ static void count_fate(struct dm_tip_access *access, enum dm_tip_fate fate)
 	}
 }
 
-void dm_tip_access_retire(struct dm_tip_access *access, enum dm_tip_fate fate)
+void dm_tip_access_retire(struct dm_tip_access *access,
+			  enum dm_tip_outcome outcome)
 {
 	struct dm_tip_stream *stream = access->stream;
 
-	count_fate(access, fate);
+	sl_assert_locked(&stream->tip->policy);
+	count_outcome(access, outcome);
 	dm_tip_pass(access);
 	list_del_init(&access->link);
 	rb_erase(&access->by_block, &stream->tip->accesses);
 	stream->retired++;
 	stream->jumps -= access->jump;
 	stream->user->accesses--;
-	dm_tip_hand_on(access);
-	kfree(access);
+	dm_tip_reassign(access);
+	kmem_cache_free(access_slab, access);
 }

@@ -59,6 +59,7 @@ static void clip_into(struct batch *batch, const struct sl_setup *setup,
 static void append(struct dm_tip_stream *stream, struct batch *batch)
 {
 	struct sl_policy *policy = &stream->tip->policy;
+	u32 tries = LOOKAHEAD_MIN / DM_TIP_BATCH;
 
 	if (dm_tip_stream_empty(stream)) {
 		/* The time since the last read was not spent on a hint. */
@@ -66,15 +67,16 @@ static void append(struct dm_tip_stream *stream, struct batch *batch)
 		stream->pace.review_at = 0;
 		dm_tip_pace_active(stream, sl_now_ns(policy));
 		if (!stream->expanded)
-			stream->place.last_range = batch->hints[0].range - 1;
+			stream->cursor.last_range = batch->hints[0].range - 1;
 	}
 	list_add_tail(&batch->link, &stream->backlog);
 	stream->user->hints += batch->count;
-	/* The first read may come before propose() has run. */
-	if (stream->expanded - stream->retired < DM_TIP_STEP)
-		dm_tip_backlog_expand(stream);
+	/* The first read may come before the worker has run. */
+	while (stream->expanded - stream->retired < LOOKAHEAD_MIN &&
+	       dm_tip_backlog_expand(stream) && --tries)
+		;
 	sl_expect_reads(policy);
-	sl_propose_at(policy, 0);
+	sl_prefetch_at(policy, 0);
 }
 
 int dm_tip_backlog_add(struct dm_tip_stream *stream,
@@ -219,10 +221,10 @@ bool dm_tip_backlog_expand(struct dm_tip_stream *stream)
 
 	if (!first_batch(stream))
 		return false;
-	room = min_t(u64, lookahead_room(stream), DM_TIP_STEP);
+	room = min_t(u64, lookahead_room(stream), DM_TIP_BATCH);
 	for (step = 0; step < room; step++)
 		if (!first_batch(stream) ||
 		    !expand_first(stream, first_batch(stream)))
 			return false;
-	return room == DM_TIP_STEP;
+	return room == DM_TIP_BATCH;
 }

@@ -15,7 +15,7 @@ static void set_live(struct dm_tip *tip, bool live)
 
 	tip->live = live;
 	if (live && tip->nr_streams)
-		sl_propose_at(&tip->policy, 0);
+		sl_prefetch_at(&tip->policy, 0);
 	sl_unlock(&tip->policy, flags);
 }
 
@@ -127,7 +127,7 @@ static u32 head_range(struct dm_tip_client *client)
 
 	list_for_each_entry(stream, &client->streams, client_link) {
 		unsigned long flags = sl_lock(&stream->tip->policy);
-		u32 range = stream->place.last_range + 1;
+		u32 range = stream->cursor.last_range + 1;
 
 		if (!has_next || dm_tip_range_before(next, range))
 			next = range;
@@ -153,7 +153,7 @@ static void cancel_stream(struct dm_tip_stream *stream, const u32 *end_range)
 
 		more = dm_tip_stream_cancel(stream, end_range);
 		if (!more && tip->live)
-			sl_propose_at(&tip->policy, 0);
+			sl_prefetch_at(&tip->policy, 0);
 		sl_unlock(&tip->policy, flags);
 		cond_resched();
 	} while (more);

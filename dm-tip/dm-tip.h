@@ -2,26 +2,40 @@
 /*
  * dm-tip: prefetching and caching for reads that a program has disclosed.
  *
- * Hints wait in a stream's backlog and are expanded into accesses, one for
- * each block that will be read.  A read retires the accesses that it matches.
- * The stream bids for its first missing block, and holds cached blocks at a
- * price that falls with their distance from the reader.
+ * Each client has a stream of hints.  They wait in its backlog as they were
+ * given, and are expanded into accesses, one for each block that will be read.
  *
- * The engine's lock covers every field that names no other.
+ *	 retired  |            accesses             |  backlog
+ *	 ---------+----------------+----------------+------------>
+ *	          reader           frontier         expanded
+ *	          |<- prefetched ->|
+ *
+ *	backlog.c	keeps and expands the hints
+ *	match.c		retires the accesses that a read matches or has skipped
+ *	prefetch.c	offers the first missing block of the best-paying stream
+ *	owner.c		holds cached blocks, at a price that falls with their
+ *			distance from the reader (value.c)
+ *	pace.c		limits the depth by how often the hints were right
+ *
+ * The target's lock covers every field that names no other.
  */
 #ifndef DM_TIP_H
 #define DM_TIP_H
 
-#include <seekless/policy.h>
+#include <seekless/prefetcher.h>
 
 #include "client.h"
+#include "cluster.h"
 #include "value.h"
 
-/* About how many accesses are touched before others get the lock. */
-#define DM_TIP_STEP 512
+/* How many accesses, or streams, are dealt with before others get the lock. */
+#define DM_TIP_BATCH 128
+#define DM_TIP_BATCH_STREAMS 8
 
 /* Disk time is counted in blocks transferred; a sorted seek is this many. */
 #define DM_TIP_JUMP_WEIGHT 64
+
+DECLARE_EWMA(think, 6, 32)
 
 /**
  * struct dm_tip - the policy on one target
@@ -33,6 +47,9 @@
  * @misses: unhinted reads that went to the disk
  * @missed_blocks: their total size
  * @last_miss: the last block of the latest
+ * @unreviewed: the stream at which the review goes on, or NULL for the first
+ * @offered: the access whose block was offered last, until that is answered
+ * @cluster: the neighbours of the block that was fetched last
  */
 struct dm_tip {
 	struct sl_policy policy;
@@ -46,6 +63,9 @@ struct dm_tip {
 	u64 misses;
 	u64 missed_blocks;
 	sl_blocknr_t last_miss;
+	struct dm_tip_stream *unreviewed;
+	struct dm_tip_access *offered;
+	struct dm_tip_cluster cluster;
 
 	/* Counters, in blocks but for the last two. */
 	u64 matched;
@@ -109,7 +129,7 @@ struct dm_tip_access {
 };
 
 /**
- * struct dm_tip_place - where the reader is believed to be
+ * struct dm_tip_cursor - where the reader is believed to be
  * @last_number: the access matched last
  * @last_block: its block, for which the reader may be waiting
  * @last_range: the last range read or cancelled
@@ -119,10 +139,10 @@ struct dm_tip_access {
  * @sum: of those numbers
  * @earlier_lowest: @lowest of the epoch before
  * @earlier_mean: and its mean
- * @sighted_blocks: how far into the backlog a miss was last found, or 0
- * @sighted_at: the target's missed_blocks then
+ * @found_blocks: how far into the backlog a miss was last found, or 0
+ * @found_at: the target's missed_blocks then
  */
-struct dm_tip_place {
+struct dm_tip_cursor {
 	u64 last_number;
 	sl_blocknr_t last_block;
 	u32 last_range;
@@ -132,8 +152,8 @@ struct dm_tip_place {
 	u64 sum;
 	u64 earlier_lowest;
 	u64 earlier_mean;
-	u64 sighted_blocks;
-	u64 sighted_at;
+	u64 found_blocks;
+	u64 found_at;
 };
 
 /**
@@ -147,7 +167,7 @@ struct dm_tip_place {
  * @active_misses: the target's misses then
  * @read_ns: when the last read came, if that did not wait; otherwise 0
  * @read_blocks: its size
- * @think_ns: decaying sum of the time between reads
+ * @think_us: the time between reads
  * @think_blocks: and of their sizes
  * @stalled_at: the count of retired accesses when the reader last waited
  * @review_at: the count at which the model is next worked out
@@ -162,8 +182,8 @@ struct dm_tip_pace {
 	u64 active_misses;
 	u64 read_ns;
 	u32 read_blocks;
-	u64 think_ns;
-	u64 think_blocks;
+	struct ewma_think think_us;
+	struct ewma_think think_blocks;
 	u64 stalled_at;
 	u64 review_at;
 };
@@ -181,7 +201,7 @@ struct dm_tip_pace {
  * @jumps: how many of @accesses are jumps
  * @tail_block: the block expanded last
  * @opened_misses: the target's misses when the stream began
- * @outbid: its bid failed in this call of propose()
+ * @outbid: its bid failed in this round of offers
  */
 struct dm_tip_stream {
 	struct dm_tip *tip;
@@ -201,15 +221,15 @@ struct dm_tip_stream {
 	sl_blocknr_t tail_block;
 	u64 opened_misses;
 
-	struct sl_estimator estimator;
+	struct sl_owner owner;
 	struct sl_share share;
 	struct dm_tip_model model;
-	struct dm_tip_place place;
+	struct dm_tip_cursor cursor;
 	struct dm_tip_pace pace;
 	bool outbid;
 };
 
-enum dm_tip_fate {
+enum dm_tip_outcome {
 	DM_TIP_READ,
 	DM_TIP_SKIPPED,
 	DM_TIP_CANCELLED,
@@ -252,7 +272,7 @@ static inline struct dm_tip_access *dm_tip_next(struct dm_tip_access *access)
 }
 
 /* policy.c */
-extern struct sl_policy_type dm_tip_policy;
+extern const struct sl_policy_type dm_tip_policy;
 
 /* client.c: these sleep. */
 void dm_tip_publish(struct dm_tip *tip);
@@ -279,23 +299,26 @@ u64 dm_tip_backlog_find(struct dm_tip_stream *stream, sl_blocknr_t block);
 void dm_tip_backlog_skip(struct dm_tip_stream *stream, u64 blocks);
 
 /* access.c */
+int dm_tip_access_slab_create(void);
+void dm_tip_access_slab_destroy(void);
 struct dm_tip_access *dm_tip_access_from(struct dm_tip *tip,
 					 sl_blocknr_t block);
 struct dm_tip_access *dm_tip_access_of(struct dm_tip_stream *stream,
 				       sl_blocknr_t block, u64 from_number);
-struct dm_tip_access *dm_tip_next_rival(struct dm_tip_access *access);
+struct dm_tip_access *dm_tip_next_reader(struct dm_tip_access *access);
 struct dm_tip_access *dm_tip_access_add(struct dm_tip_stream *stream,
 					sl_blocknr_t block);
-void dm_tip_access_retire(struct dm_tip_access *access, enum dm_tip_fate fate);
+void dm_tip_access_retire(struct dm_tip_access *access,
+			  enum dm_tip_outcome outcome);
 
 /* Each stream's first access to @number. */
-#define dm_tip_for_each_rival(access, tip, number)     \
+#define dm_tip_for_each_reader(access, tip, number)    \
 	for (access = dm_tip_access_from(tip, number); \
 	     access && access->block == (number);      \
-	     access = dm_tip_next_rival(access))
+	     access = dm_tip_next_reader(access))
 
-/* estimator.c */
-extern const struct sl_estimator_ops dm_tip_estimator_ops;
+/* owner.c */
+extern const struct sl_owner_ops dm_tip_owner_ops;
 void dm_tip_reprice(struct dm_tip_stream *stream);
 struct dm_tip_access *dm_tip_held_below(struct dm_tip_stream *stream,
 					u64 number);
@@ -303,18 +326,18 @@ struct dm_tip_access *dm_tip_first_wanted(struct dm_tip_stream *stream);
 void dm_tip_pass(struct dm_tip_access *access);
 bool dm_tip_may_hold(struct dm_tip_stream *stream);
 bool dm_tip_make_room(struct dm_tip_stream *stream, sl_value_t bid);
-struct dm_tip_access *dm_tip_best_holder(struct dm_tip *tip, sl_blocknr_t block,
-					 sl_value_t *value);
+struct dm_tip_access *dm_tip_best_owner(struct dm_tip *tip, sl_blocknr_t block,
+					sl_value_t *value);
 void dm_tip_adopt(struct dm_tip_access *access);
-void dm_tip_hand_on(struct dm_tip_access *retired);
-bool dm_tip_rescue(struct sl_policy *policy, struct sl_block *block,
-		   sl_value_t cost);
+void dm_tip_reassign(struct dm_tip_access *retired);
+bool dm_tip_veto_reclaim(struct sl_policy *policy, struct sl_block *block,
+			 sl_value_t cost);
 
 /* match.c */
 void dm_tip_read(struct sl_policy *policy, struct sl_request *request,
 		 u64 now_ns);
 bool dm_tip_drop_skipped(struct dm_tip_stream *stream);
-void dm_tip_search_backlog(struct dm_tip_stream *stream);
+bool dm_tip_search_backlog(struct dm_tip_stream *stream);
 
 /* pace.c */
 void dm_tip_pace_init(struct dm_tip_stream *stream);
@@ -326,6 +349,9 @@ void dm_tip_pace_wrong(struct dm_tip_access *access, bool skipped);
 bool dm_tip_pace_review(struct dm_tip_stream *stream, u64 now_ns);
 
 /* prefetch.c */
-bool dm_tip_propose(struct sl_policy *policy, u64 now_ns);
+bool dm_tip_review(struct sl_policy *policy, u64 now_ns);
+enum sl_offer dm_tip_offer(struct sl_policy *policy, struct sl_extent *extent);
+void dm_tip_taken(struct sl_policy *policy, const struct sl_extent *extent,
+		  u32 nr_blocks, bool refused);
 
 #endif

@@ -18,12 +18,12 @@
 #define REVIEW_MISSES 8
 
 /* How far a reader may move in the backlog for each block that misses. */
-#define SIGHTING_SLACK 8
+#define SEARCH_SLACK 8
 
 /* How surprising it is that @access is read now; 1 is not at all. */
 static u64 surprise(const struct dm_tip_access *access)
 {
-	u64 last = access->stream->place.last_number;
+	u64 last = access->stream->cursor.last_number;
 	u64 distance = dm_tip_distance(access);
 
 	if (access->number > last && access->number - last <= NEAR_ACCESSES)
@@ -34,7 +34,7 @@ static u64 surprise(const struct dm_tip_access *access)
 /* An earlier access to the same block may be one that was skipped. */
 static struct dm_tip_access *likeliest_in_stream(struct dm_tip_access *first)
 {
-	u64 last = first->stream->place.last_number;
+	u64 last = first->stream->cursor.last_number;
 	struct dm_tip_access *later;
 
 	if (first->number > last || first->number == first->stream->retired + 1)
@@ -47,7 +47,7 @@ static struct dm_tip_access *likeliest(struct dm_tip *tip, sl_blocknr_t block)
 {
 	struct dm_tip_access *first, *best = NULL;
 
-	dm_tip_for_each_rival(first, tip, block) {
+	dm_tip_for_each_reader(first, tip, block) {
 		struct dm_tip_access *access = likeliest_in_stream(first);
 
 		if (dm_tip_distance(access) <= tip->window &&
@@ -69,12 +69,12 @@ static void consume(struct dm_tip_access *access, struct sl_request *request)
 	sector_t end = sl_block_sector(access->block) + access->end_sectors;
 	u64 leap = surprise(access);
 
-	stream->place.last_block = access->block;
+	stream->cursor.last_block = access->block;
 	/* The rest of the block is for the next read. */
 	if (sl_request_end(request) < end)
 		return;
-	stream->place.last_number = access->number;
-	stream->place.last_range = access->range;
+	stream->cursor.last_number = access->number;
+	stream->cursor.last_range = access->range;
 	sl_share_earn(&stream->tip->policy, &stream->share, 1);
 	dm_tip_pace_right(access, leap);
 	dm_tip_access_retire(access, DM_TIP_READ);
@@ -84,20 +84,20 @@ static void consume(struct dm_tip_access *access, struct sl_request *request)
  * Reads in a random order scatter about the same mean for ever, and lose no
  * hints.  Reads in the hinted order leave the last epoch's mean behind.
  */
-static void count_in_epoch(struct dm_tip_place *place, u64 number)
+static void count_in_epoch(struct dm_tip_cursor *cursor, u64 number)
 {
-	if (!place->reads || number < place->lowest)
-		place->lowest = number;
-	place->sum += number;
-	if (++place->reads < EPOCH_READS)
+	if (!cursor->reads || number < cursor->lowest)
+		cursor->lowest = number;
+	cursor->sum += number;
+	if (++cursor->reads < EPOCH_READS)
 		return;
-	if (place->lowest > place->earlier_mean)
-		place->skip_below = max(place->skip_below,
-					place->earlier_lowest);
-	place->earlier_lowest = place->lowest;
-	place->earlier_mean = place->sum / EPOCH_READS;
-	place->reads = 0;
-	place->sum = 0;
+	if (cursor->lowest > cursor->earlier_mean)
+		cursor->skip_below = max(cursor->skip_below,
+					 cursor->earlier_lowest);
+	cursor->earlier_lowest = cursor->lowest;
+	cursor->earlier_mean = cursor->sum / EPOCH_READS;
+	cursor->reads = 0;
+	cursor->sum = 0;
 }
 
 static void note_miss(struct dm_tip *tip, sl_blocknr_t first, sl_blocknr_t end)
@@ -105,7 +105,7 @@ static void note_miss(struct dm_tip *tip, sl_blocknr_t first, sl_blocknr_t end)
 	tip->missed_blocks += end - first;
 	tip->last_miss = end - 1;
 	if (!(++tip->misses & (REVIEW_MISSES - 1)))
-		sl_propose_at(&tip->policy, 0);
+		sl_prefetch_at(&tip->policy, 0);
 }
 
 static void note_hinted(struct dm_tip_stream *stream,
@@ -113,14 +113,15 @@ static void note_hinted(struct dm_tip_stream *stream,
 {
 	struct dm_tip *tip = stream->tip;
 
-	request->hinted = true;
+	request->claimed = true;
+	request->overtook = true;
 	if (request->presence != SL_PRESENT &&
-	    likeliest(tip, stream->place.last_block))
+	    likeliest(tip, stream->cursor.last_block))
 		request->fill = true;
-	count_in_epoch(&stream->place, stream->place.last_number);
+	count_in_epoch(&stream->cursor, stream->cursor.last_number);
 	dm_tip_pace_read(stream, request, now_ns);
 	sl_expect_reads(&tip->policy);
-	sl_propose_at(&tip->policy, 0);
+	sl_prefetch_at(&tip->policy, 0);
 }
 
 void dm_tip_read(struct sl_policy *policy, struct sl_request *request,
@@ -132,6 +133,7 @@ void dm_tip_read(struct sl_policy *policy, struct sl_request *request,
 	struct dm_tip_access *access, *stray = NULL;
 	struct dm_tip_stream *stream = NULL;
 
+	sl_assert_locked(policy);
 	if (RB_EMPTY_ROOT(&tip->accesses))
 		return;
 	for (block = first; block < end; block++) {
@@ -149,8 +151,8 @@ void dm_tip_read(struct sl_policy *policy, struct sl_request *request,
 	}
 	/* If the reader has really jumped there, its next read will follow. */
 	if (stray)
-		stray->stream->place.last_number = stray->number;
-	if (request->presence < SL_COMING)
+		stray->stream->cursor.last_number = stray->number;
+	if (request->presence < SL_IN_FLIGHT)
 		note_miss(tip, first, end);
 }
 
@@ -159,10 +161,10 @@ bool dm_tip_drop_skipped(struct dm_tip_stream *stream)
 {
 	u32 step;
 
-	for (step = 0; step < DM_TIP_STEP; step++) {
+	for (step = 0; step < DM_TIP_BATCH; step++) {
 		struct dm_tip_access *head = dm_tip_head(stream);
 
-		if (!head || head->number >= stream->place.skip_below)
+		if (!head || head->number >= stream->cursor.skip_below)
 			return false;
 		dm_tip_access_retire(head, DM_TIP_SKIPPED);
 	}
@@ -172,23 +174,25 @@ bool dm_tip_drop_skipped(struct dm_tip_stream *stream)
 /*
  * A reader that skips more than the lookahead, such as a large file, matches
  * nothing.  It is found when two misses lie close together in the backlog.
+ * Returns true if it searched, which is one batch of work.
  */
-void dm_tip_search_backlog(struct dm_tip_stream *stream)
+bool dm_tip_search_backlog(struct dm_tip_stream *stream)
 {
-	struct dm_tip_place *place = &stream->place;
+	struct dm_tip_cursor *cursor = &stream->cursor;
 	struct dm_tip *tip = stream->tip;
-	u64 missed = tip->missed_blocks - place->sighted_at;
+	u64 missed = tip->missed_blocks - cursor->found_at;
 	u64 found;
 
 	if (missed < REVIEW_MISSES)
-		return;
+		return false;
 	found = dm_tip_backlog_find(stream, tip->last_miss);
-	if (place->sighted_blocks && found > place->sighted_blocks &&
-	    found - place->sighted_blocks <= SIGHTING_SLACK * missed) {
+	if (cursor->found_blocks && found > cursor->found_blocks &&
+	    found - cursor->found_blocks <= SEARCH_SLACK * missed) {
 		dm_tip_backlog_skip(stream, found);
-		place->skip_below = stream->expanded + 1;
+		cursor->skip_below = stream->expanded + 1;
 		found = 0;
 	}
-	place->sighted_blocks = found;
-	place->sighted_at = tip->missed_blocks;
+	cursor->found_blocks = found;
+	cursor->found_at = tip->missed_blocks;
+	return true;
 }

@@ -39,7 +39,6 @@
 #define MIN_HORIZON 16
 #define HORIZON_CACHE_PART 16
 #define MAX_THINK_NS NSEC_PER_SEC
-#define THINK_DECAY 32
 
 /* The model is worked out every so often, from the accesses that come next. */
 #define REVIEW_ACCESSES 128
@@ -62,7 +61,7 @@ static u64 max_trust(const struct dm_tip_stream *stream)
 void dm_tip_pace_init(struct dm_tip_stream *stream)
 {
 	/* Never 0, so that it can still grow on an idle disk. */
-	stream->pace.trust = sl_policy_pays(&stream->tip->policy) ?
+	stream->pace.trust = sl_policy_in_budget(&stream->tip->policy) ?
 				     starting_trust(stream) :
 				     1;
 }
@@ -79,12 +78,10 @@ void dm_tip_pace_read(struct dm_tip_stream *stream,
 	struct dm_tip_pace *pace = &stream->pace;
 
 	if (pace->read_ns) {
-		pace->think_ns -= pace->think_ns / THINK_DECAY;
-		pace->think_ns += min_t(u64, now_ns - pace->read_ns,
-					MAX_THINK_NS) *
-				  THINK_DECAY;
-		pace->think_blocks -= pace->think_blocks / THINK_DECAY;
-		pace->think_blocks += (u64)pace->read_blocks * THINK_DECAY;
+		u32 think_ns = min_t(u64, now_ns - pace->read_ns, MAX_THINK_NS);
+
+		ewma_think_add(&pace->think_us, think_ns / NSEC_PER_USEC);
+		ewma_think_add(&pace->think_blocks, pace->read_blocks);
 	}
 	pace->read_blocks = sl_block_after(request->sectors);
 	pace->read_ns = now_ns;
@@ -131,11 +128,10 @@ void dm_tip_pace_wrong(struct dm_tip_access *access, bool skipped)
 }
 
 /* Tapp and Thit together, for one block. */
-static u64 access_ns(const struct dm_tip_pace *pace)
+static u64 access_ns(struct dm_tip_pace *pace)
 {
-	return pace->think_blocks ?
-		       div64_u64(pace->think_ns, pace->think_blocks) :
-		       0;
+	return div_u64((u64)ewma_think_read(&pace->think_us) * NSEC_PER_USEC,
+		       ewma_think_read(&pace->think_blocks) ?: 1);
 }
 
 static bool forestall(struct dm_tip_stream *stream)
@@ -147,7 +143,7 @@ static bool forestall(struct dm_tip_stream *stream)
 	u32 block_ns = sl_transfer_ns(policy->disk, SL_BLOCK_SECTORS);
 	struct dm_tip_access *access = dm_tip_first_wanted(stream);
 	u64 pending = stream->expanded - stream->retired;
-	u64 missing = pending - stream->estimator.nr_blocks;
+	u64 missing = pending - stream->owner.nr_blocks;
 	u32 step;
 
 	for (step = 0; access && step < FORESTALL_ACCESSES; step++) {
@@ -178,7 +174,7 @@ static u32 horizon(struct dm_tip_stream *stream)
 	return max_t(u64, accesses, MIN_HORIZON);
 }
 
-static void work_out_model(struct dm_tip_stream *stream)
+static void update_model(struct dm_tip_stream *stream)
 {
 	const struct sl_disk *disk = stream->tip->policy.disk;
 	u64 pending = stream->expanded - stream->retired;
@@ -197,21 +193,13 @@ static void work_out_model(struct dm_tip_stream *stream)
 	stream->pace.review_at = stream->retired + REVIEW_ACCESSES;
 }
 
-static bool reader_waits(struct dm_tip_stream *stream)
-{
-	struct sl_block *block = sl_lookup(&stream->tip->policy,
-					   stream->place.last_block);
-
-	return block && block->pins;
-}
-
 static bool reader_absent(struct dm_tip_stream *stream, u64 now_ns)
 {
 	struct dm_tip_pace *pace = &stream->pace;
 
 	if (stream->tip->misses - pace->active_misses < ABSENT_MISSES / 2)
 		return false;
-	if (reader_waits(stream))
+	if (sl_being_read(&stream->tip->policy, stream->cursor.last_block))
 		dm_tip_pace_active(stream, now_ns);
 	return stream->tip->misses - pace->active_misses >= ABSENT_MISSES &&
 	       now_ns - pace->active_ns >= ABSENT_NS;
@@ -222,7 +210,7 @@ static void use_idle_disk(struct dm_tip_stream *stream, u64 now_ns)
 {
 	struct sl_policy *policy = &stream->tip->policy;
 	struct dm_tip_pace *pace = &stream->pace;
-	u64 idle_ns = policy->disk->last_demand_ns + IDLE_NS;
+	u64 idle_ns = sl_idle_at(policy->disk, IDLE_NS);
 
 	if (!dm_tip_first_wanted(stream) || !pace->trust ||
 	    pace->trust >= max_trust(stream) ||
@@ -230,7 +218,7 @@ static void use_idle_disk(struct dm_tip_stream *stream, u64 now_ns)
 		return;
 	if (now_ns >= idle_ns && !policy->disk->in_flight)
 		pace->trust = min(pace->trust * IDLE_GROWTH, max_trust(stream));
-	sl_propose_at(policy, max_t(u64, idle_ns, now_ns + IDLE_POLL_NS));
+	sl_prefetch_at(policy, max_t(u64, idle_ns, now_ns + IDLE_POLL_NS));
 }
 
 /* Takes back queued prefetches, farthest first, that trust no longer covers. */
@@ -244,7 +232,7 @@ static bool withdraw(struct dm_tip_stream *stream)
 		pace->withdraw_below = U64_MAX;
 		pace->withdrawn = true;
 	}
-	for (step = 0; step < DM_TIP_STEP; step++) {
+	for (step = 0; step < DM_TIP_BATCH; step++) {
 		struct dm_tip_access *access;
 		struct sl_block *block;
 
@@ -261,18 +249,19 @@ static bool withdraw(struct dm_tip_stream *stream)
 	return true;
 }
 
-/* Brings the stream's terms up to date.  Returns true to be called again. */
+/* Brings the stream's model and depth up to date.  Returns true to be called again. */
 bool dm_tip_pace_review(struct dm_tip_stream *stream, u64 now_ns)
 {
 	struct dm_tip_pace *pace = &stream->pace;
 
 	if (reader_absent(stream, now_ns)) {
 		pace->trust = min(pace->trust, starting_trust(stream) / 4);
-		dm_tip_search_backlog(stream);
+		if (dm_tip_search_backlog(stream))
+			return true;
 	}
 	use_idle_disk(stream, now_ns);
 	if (stream->retired >= pace->review_at)
-		work_out_model(stream);
+		update_model(stream);
 	stream->model.share = sl_share_read(&stream->tip->policy,
 					    &stream->share);
 	dm_tip_reprice(stream);

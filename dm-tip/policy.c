@@ -56,7 +56,7 @@ static void tip_retuned(struct sl_policy *policy)
 	list_for_each_entry(stream, &tip->streams, link)
 		stream->pace.review_at = 0;
 	if (tip->live && tip->nr_streams)
-		sl_propose_at(policy, 0);
+		sl_prefetch_at(policy, 0);
 }
 
 /* Totals only: nothing here says which blocks anybody has. */
@@ -81,21 +81,36 @@ static void tip_status(struct sl_policy *policy, struct sl_text *text)
 		    tip->expired);
 }
 
-struct sl_policy_type dm_tip_policy = {
+static const struct sl_prefetcher_ops tip_prefetcher = {
+	.told = true,
+	.read = dm_tip_read,
+	.review = dm_tip_review,
+	.next = dm_tip_offer,
+	.taken = dm_tip_taken,
+	.veto_reclaim = dm_tip_veto_reclaim,
+};
+
+const struct sl_policy_type dm_tip_policy = {
 	.name = "tip",
 	.order = 10,
+	.by_default = true,
 	.size = sizeof(struct dm_tip),
 	.tunables = tunables,
 	.owner = THIS_MODULE,
+	.prefetcher = &tip_prefetcher,
+	.init = dm_tip_access_slab_create,
+	.exit = dm_tip_access_slab_destroy,
 	.create = tip_create,
 	.destroy = tip_destroy,
 	.resume = tip_resume,
 	.suspend = tip_suspend,
-	.read = dm_tip_read,
-	.propose = dm_tip_propose,
-	.rescue = dm_tip_rescue,
 	.retuned = tip_retuned,
 	.status = tip_status,
 };
 
-SL_BUILTIN_POLICY(dm_tip_policy)
+/* In the kernel, kernel/device.c registers it together with /dev/dm-tip. */
+#ifndef __KERNEL__
+module_sl_policy(dm_tip_policy);
+#endif
+
+MODULE_ALIAS("dm-seekless-default");

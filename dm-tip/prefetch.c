@@ -1,58 +1,49 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Each stream bids for its first missing block, and the best bid is served. */
-#include "cluster.h"
+/*
+ * Each stream bids for its first missing block.  The best bid is offered to
+ * the core, and then those neighbours of the block that anyone has hinted.
+ */
 #include "dm-tip.h"
 
-static bool fetch(struct dm_tip_access *access, sl_value_t bid)
+/* Returns true while the stream's hints are being dropped for being idle. */
+static bool expire(struct dm_tip_stream *stream, u64 now_ns)
 {
-	struct dm_tip_stream *stream = access->stream;
-	struct sl_fetch request = {
-		.first = access->block,
-		.nr_blocks = 1,
-		.bid = bid,
-		.holder = &stream->estimator,
-	};
+	struct dm_tip *tip = stream->tip;
+	u64 due_ns = stream->pace.active_ns + (u64)tip->idle_s * NSEC_PER_SEC;
 
-	stream->pace.withdrawn = false;
-	return dm_tip_make_room(stream, bid) &&
-	       sl_fetch(&stream->tip->policy, &request);
-}
-
-/* A neighbour costs no seek, so it bids what keeping it would be worth. */
-static bool claim_neighbour(void *context, sl_blocknr_t block)
-{
-	struct dm_tip *tip = context;
-	struct dm_tip_access *access;
-	sl_value_t value;
-
-	if (sl_lookup(&tip->policy, block))
+	if (now_ns < due_ns) {
+		sl_prefetch_at(&tip->policy, due_ns);
 		return false;
-	access = dm_tip_best_holder(tip, block, &value);
-	return access && value && fetch(access, value);
-}
-
-static u32 cluster_blocks(const struct dm_tip *tip)
-{
-	u32 blocks = tip->cluster_kb / (SL_BLOCK_BYTES / 1024);
-
-	return blocks ? 1U << ilog2(blocks) : 1;
-}
-
-/* Passes the wanted accesses whose blocks are there, and returns how many. */
-static u32 advance(struct dm_tip_stream *stream, u32 limit)
-{
-	u32 step;
-
-	for (step = 0; step < limit; step++) {
-		struct dm_tip_access *access = dm_tip_first_wanted(stream);
-
-		if (!access ||
-		    (!access->held &&
-		     !sl_lookup(&stream->tip->policy, access->block)))
-			break;
-		dm_tip_pass(access);
 	}
-	return step;
+	if (!dm_tip_stream_cancel(stream, NULL))
+		tip->expired++;
+	return true;
+}
+
+/* Returns true if it did a batch of work, and the stream needs more. */
+static bool review_stream(struct dm_tip_stream *stream, u64 now_ns)
+{
+	stream->outbid = false;
+	return !dm_tip_stream_empty(stream) &&
+	       (expire(stream, now_ns) || dm_tip_pace_review(stream, now_ns) ||
+		dm_tip_drop_skipped(stream));
+}
+
+bool dm_tip_review(struct sl_policy *policy, u64 now_ns)
+{
+	struct dm_tip *tip = to_dm_tip(policy);
+	struct list_head *at = tip->unreviewed ? &tip->unreviewed->link :
+						 tip->streams.next;
+	u32 left = DM_TIP_BATCH_STREAMS;
+
+	sl_assert_locked(policy);
+	for (; at != &tip->streams; at = at->next) {
+		tip->unreviewed = list_entry(at, struct dm_tip_stream, link);
+		if (!left-- || review_stream(tip->unreviewed, now_ns))
+			return true;
+	}
+	tip->unreviewed = NULL;
+	return false;
 }
 
 static sl_value_t bid_of(struct dm_tip_stream *stream)
@@ -81,67 +72,112 @@ static struct dm_tip_stream *best_bidder(struct dm_tip *tip)
 	return best;
 }
 
-/* Returns how much work it did, in blocks. */
-static u32 serve(struct dm_tip_stream *stream)
+/* Returns false if the stream's user may not have another buffer. */
+static bool make_offer(struct dm_tip_access *access, sl_value_t value,
+		       struct sl_extent *extent)
 {
-	u32 passed = advance(stream, SL_PROPOSE_BLOCKS);
-	struct dm_tip_access *access = dm_tip_first_wanted(stream);
-	struct dm_tip *tip = stream->tip;
+	struct dm_tip_stream *stream = access->stream;
 
-	if (passed)
-		return passed;
-	if (!fetch(access, bid_of(stream))) {
-		stream->outbid = true;
-		return 1;
-	}
-	dm_tip_pass(access);
-	return 1 + dm_tip_cluster(access->block, cluster_blocks(tip),
-				  claim_neighbour, tip);
-}
-
-static bool expire(struct dm_tip_stream *stream, u64 now_ns)
-{
-	struct dm_tip *tip = stream->tip;
-	u64 due_ns = stream->pace.active_ns + (u64)tip->idle_s * NSEC_PER_SEC;
-
-	if (now_ns < due_ns) {
-		sl_propose_at(&tip->policy, due_ns);
+	stream->pace.withdrawn = false;
+	if (!dm_tip_make_room(stream, value))
 		return false;
-	}
-	if (!dm_tip_stream_cancel(stream, NULL))
-		tip->expired++;
+	extent->first = access->block;
+	extent->nr_blocks = 1;
+	extent->value = value;
+	extent->owner = &stream->owner;
 	return true;
 }
 
-/* Returns true if the stream is not ready to bid yet. */
-static bool tidy(struct dm_tip_stream *stream, u64 now_ns)
+/* A neighbour costs no seek, so it bids what keeping it would be worth. */
+static bool offer_neighbour(struct dm_tip *tip, struct sl_extent *extent)
 {
-	return expire(stream, now_ns) || dm_tip_pace_review(stream, now_ns) ||
-	       dm_tip_drop_skipped(stream);
+	struct dm_tip_access *access;
+	sl_blocknr_t block;
+	sl_value_t value;
+
+	while (dm_tip_cluster_next(&tip->cluster, &block)) {
+		access = sl_lookup(&tip->policy, block) ?
+				 NULL :
+				 dm_tip_best_owner(tip, block, &value);
+		if (access && value && make_offer(access, value, extent))
+			return true;
+		dm_tip_cluster_advance(&tip->cluster, false);
+	}
+	return false;
 }
 
-bool dm_tip_propose(struct sl_policy *policy, u64 now_ns)
+/* Moves past a batch of accesses whose blocks are cached.  False if none is. */
+static bool skip_cached(struct dm_tip_stream *stream)
 {
-	struct dm_tip *tip = to_dm_tip(policy);
-	struct dm_tip_stream *stream;
-	u32 work = 0;
+	u32 count;
 
-	list_for_each_entry(stream, &tip->streams, link) {
-		stream->outbid = false;
-		if (!dm_tip_stream_empty(stream) && tidy(stream, now_ns))
-			return true;
+	for (count = 0; count < DM_TIP_BATCH; count++) {
+		struct dm_tip_access *access = dm_tip_first_wanted(stream);
+
+		if (!access ||
+		    (!access->held &&
+		     !sl_lookup(&stream->tip->policy, access->block)))
+			break;
+		dm_tip_pass(access);
 	}
-	while ((stream = best_bidder(tip))) {
-		work += serve(stream);
-		if (work >= SL_PROPOSE_BLOCKS)
-			return true;
-	}
+	return count;
+}
+
+/* With nothing left to bid for, expands a batch of some stream's backlog. */
+static enum sl_offer expand(struct dm_tip *tip)
+{
+	struct dm_tip_stream *stream;
+
 	list_for_each_entry(stream, &tip->streams, link) {
 		u64 expanded = stream->expanded;
 
 		if (dm_tip_backlog_expand(stream) ||
 		    (stream->expanded != expanded && bid_of(stream)))
-			return true;
+			return SL_OFFER_AGAIN;
 	}
-	return false;
+	return SL_OFFER_NONE;
+}
+
+enum sl_offer dm_tip_offer(struct sl_policy *policy, struct sl_extent *extent)
+{
+	struct dm_tip *tip = to_dm_tip(policy);
+	struct dm_tip_stream *stream;
+
+	sl_assert_locked(policy);
+	tip->offered = NULL;
+	if (offer_neighbour(tip, extent))
+		return SL_OFFER_EXTENT;
+	stream = best_bidder(tip);
+	if (!stream)
+		return expand(tip);
+	if (skip_cached(stream))
+		return SL_OFFER_AGAIN;
+	tip->offered = dm_tip_first_wanted(stream);
+	if (make_offer(tip->offered, bid_of(stream), extent))
+		return SL_OFFER_EXTENT;
+	stream->outbid = true;
+	return SL_OFFER_AGAIN;
+}
+
+static u32 cluster_blocks(const struct dm_tip *tip)
+{
+	u32 blocks = tip->cluster_kb / (SL_BLOCK_BYTES / 1024);
+
+	return blocks ? 1U << ilog2(blocks) : 1;
+}
+
+void dm_tip_taken(struct sl_policy *policy, const struct sl_extent *extent,
+		  u32 nr_blocks, bool refused)
+{
+	struct dm_tip *tip = to_dm_tip(policy);
+
+	if (!tip->offered) {
+		dm_tip_cluster_advance(&tip->cluster, !refused);
+	} else if (refused) {
+		tip->offered->stream->outbid = true;
+	} else {
+		dm_tip_pass(tip->offered);
+		tip->cluster = dm_tip_cluster_at(extent->first,
+						 cluster_blocks(tip));
+	}
 }

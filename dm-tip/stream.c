@@ -41,8 +41,7 @@ static void start_stream(struct dm_tip *tip, struct dm_tip_user *user,
 	stream->opened_misses = tip->misses;
 	INIT_LIST_HEAD(&stream->backlog);
 	INIT_LIST_HEAD(&stream->accesses);
-	sl_estimator_init(&tip->policy, &stream->estimator,
-			  &dm_tip_estimator_ops);
+	sl_owner_init(&tip->policy, &stream->owner, &dm_tip_owner_ops);
 	sl_share_init(&tip->policy, &stream->share, STARTING_SHARE);
 	dm_tip_pace_init(stream);
 	list_add_tail(&stream->link, &tip->streams);
@@ -93,6 +92,8 @@ void dm_tip_stream_close(struct dm_tip_stream *stream)
 		cond_resched();
 		flags = sl_lock(&tip->policy);
 	}
+	if (tip->unreviewed == stream)
+		tip->unreviewed = NULL;
 	list_del(&stream->link);
 	tip->nr_streams--;
 	if (!--user->streams) {
@@ -100,7 +101,7 @@ void dm_tip_stream_close(struct dm_tip_stream *stream)
 		kfree(user);
 	}
 	if (tip->live && tip->nr_streams)
-		sl_propose_at(&tip->policy, 0);
+		sl_prefetch_at(&tip->policy, 0);
 	sl_unlock(&tip->policy, flags);
 
 	list_del(&stream->client_link);
@@ -131,14 +132,14 @@ bool dm_tip_stream_cancel(struct dm_tip_stream *stream, const u32 *end_range)
 {
 	u32 step, range;
 
-	for (step = 0; step < DM_TIP_STEP; step++) {
+	for (step = 0; step < DM_TIP_BATCH; step++) {
 		if (!dm_tip_stream_first_range(stream, &range))
 			return false;
 		if (end_range && !dm_tip_range_before(range, *end_range)) {
-			stream->place.last_range = *end_range - 1;
+			stream->cursor.last_range = *end_range - 1;
 			return false;
 		}
-		stream->place.last_range = range;
+		stream->cursor.last_range = range;
 		if (dm_tip_head(stream))
 			dm_tip_access_retire(dm_tip_head(stream),
 					     DM_TIP_CANCELLED);

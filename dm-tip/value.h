@@ -9,7 +9,7 @@
 #include <seekless/cache.h>
 
 /**
- * struct dm_tip_model - one stream's terms
+ * struct dm_tip_model - the parameters of one stream's values
  * @disk_ns: Tdisk, what reading one of its blocks costs the disk
  * @driver_ns: Tdriver, what it costs the CPU
  * @horizon: P, the distance from which a prefetch is in time on an idle disk

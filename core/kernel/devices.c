@@ -8,7 +8,7 @@
 #define MIN_CHUNK_BYTES (8 * 1024)
 #define MAX_MEMBERS 256
 
-/* All dm tables claim devices as one holder, so dm would let two share one. */
+/* All dm tables claim devices as one owner, so dm would let two share one. */
 static LIST_HEAD(areas);
 static DEFINE_MUTEX(areas_mutex);
 
@@ -68,6 +68,9 @@ int seekless_open_origin(struct seekless *sl, const char *name,
 	setup->origin_id = seekless_device_id(bdev);
 	setup->logical_block_sectors = bdev_logical_block_size(bdev) >>
 				       SECTOR_SHIFT;
+	setup->rotational = bdev_rot(bdev);
+	if (queue_is_mq(bdev_get_queue(bdev)))
+		setup->queue_depth = blk_queue_depth(bdev_get_queue(bdev));
 	setup->write_cache = bdev_write_cache(bdev);
 	setup->read_only = !(dm_table_get_mode(ti->table) & BLK_OPEN_WRITE);
 	setup->device_number = disk_devt(dm_disk(dm_table_get_md(ti->table)));

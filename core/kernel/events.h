@@ -42,7 +42,7 @@ TRACE_EVENT(seekless_request,
 			   __entry->sector = request->sector;
 			   __entry->op = request->op;
 			   __entry->verdict = verdict;
-			   __entry->hinted = request->hinted;),
+			   __entry->hinted = request->claimed;),
 	    TP_printk("%u:%u %s %llu+%u %s hinted=%u", MAJOR(__entry->dev),
 		      MINOR(__entry->dev), seekless_show_op(__entry->op),
 		      __entry->sector, __entry->sectors,
@@ -86,7 +86,7 @@ TRACE_EVENT(seekless_evict,
 	    TP_fast_assign(__entry->dev = dev;
 			   __entry->unread = block->unread;
 			   __entry->sector = sl_block_sector(block->number);
-			   __entry->cost = block->holder->cost;
+			   __entry->cost = block->owner->cost;
 			   __entry->bid = bid;),
 	    TP_printk("%u:%u %llu cost=%llu bid=%llu unread=%u",
 		      MAJOR(__entry->dev), MINOR(__entry->dev), __entry->sector,

@@ -30,6 +30,22 @@ static void wake(struct sl_host *host)
 	queue_work(sl->io_queue, &sl->run);
 }
 
+static void run_completer(struct work_struct *work)
+{
+	struct seekless *sl = container_of(work, struct seekless, complete);
+	unsigned int noio = memalloc_noio_save();
+
+	sl_engine_complete(sl->host.engine);
+	memalloc_noio_restore(noio);
+}
+
+static void wake_completer(struct sl_host *host)
+{
+	struct seekless *sl = to_seekless(host);
+
+	queue_work(sl->io_queue, &sl->complete);
+}
+
 static void timer_fired(struct work_struct *work)
 {
 	wake(&container_of(work, struct seekless, timer.work)->host);
@@ -136,6 +152,7 @@ static void count_bypassed(struct sl_host *host, u64 *reads, u64 *writes)
 static const struct sl_host_ops host_ops = {
 	.now_ns = now_ns,
 	.wake = wake,
+	.wake_completer = wake_completer,
 	.set_timer = set_timer,
 	.start_work = start_work,
 	.notify = notify,
@@ -213,6 +230,7 @@ struct seekless *seekless_alloc(struct dm_target *ti)
 	sl->host.ram_mb = totalram_pages() >> (20 - PAGE_SHIFT);
 	sl->host.data_bytes = PAGE_SIZE;
 	INIT_WORK(&sl->run, run_engine);
+	INIT_WORK(&sl->complete, run_completer);
 	INIT_DELAYED_WORK(&sl->timer, timer_fired);
 	INIT_WORK(&sl->work, run_work);
 	INIT_WORK(&sl->event_work, send_event);
@@ -277,6 +295,7 @@ void seekless_host_exit(struct seekless *sl)
 		sl_shrinker_unregister(&sl->shrinker);
 	if (engine) {
 		sl_engine_stop(engine);
+		flush_work(&sl->complete);
 		/* A last run may clear the timer, but cannot set it. */
 		flush_work(&sl->run);
 		cancel_delayed_work_sync(&sl->timer);

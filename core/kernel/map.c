@@ -145,13 +145,19 @@ int seekless_end_io(struct dm_target *ti, struct bio *bio, blk_status_t *status)
 {
 	struct seekless_bio *data = data_of(bio);
 	struct seekless *sl = ti->private;
+	enum seekless_path path = data->path;
+	int error = blk_status_to_errno(*status);
 
-	if (data->path == SEEKLESS_BYPASSED)
-		sl_engine_bypassed(sl->host.engine, &data->request);
-	else if (data->path == SEEKLESS_PASSED)
-		sl_engine_passed(sl->host.engine, &data->request,
-				 blk_status_to_errno(*status));
-	if (data->path != SEEKLESS_HELD)
+	/* If the engine takes the bio now, it ends here a second time. */
+	data->path = SEEKLESS_SERVED;
+	if (path == SEEKLESS_PASSED) {
+		sl_engine_passed(sl->host.engine, &data->request, error);
+		return DM_ENDIO_INCOMPLETE;
+	}
+	if (path == SEEKLESS_BYPASSED &&
+	    sl_engine_bypassed(sl->host.engine, &data->request, error))
+		return DM_ENDIO_INCOMPLETE;
+	if (path != SEEKLESS_HELD)
 		percpu_ref_put(&sl->gate.inside);
 	return DM_ENDIO_DONE;
 }

@@ -215,10 +215,13 @@ static struct target_type seekless_target = {
 
 static int __init seekless_init(void)
 {
-	int error = seekless_queue_create();
+	int error = sl_core_init();
 
 	if (error)
 		return error;
+	error = seekless_queue_create();
+	if (error)
+		goto exit_core;
 	error = seekless_power_init();
 	if (error)
 		goto destroy_queue;
@@ -229,6 +232,8 @@ static int __init seekless_init(void)
 	seekless_power_exit();
 destroy_queue:
 	seekless_queue_destroy();
+exit_core:
+	sl_core_exit();
 	return error;
 }
 module_init(seekless_init);
@@ -238,6 +243,7 @@ static void __exit seekless_exit(void)
 	dm_unregister_target(&seekless_target);
 	seekless_power_exit();
 	seekless_queue_destroy();
+	sl_core_exit();
 }
 module_exit(seekless_exit);
 

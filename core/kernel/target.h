@@ -54,7 +54,8 @@ struct seekless_gate {
  * @refs: one for dm, and one for each command that the engine does not wait
  *	for.  Those may outlive the table and the engine.
  * @bounce_pages: only with an area
- * @io_queue: runs @run, @timer and the watchdogs, on which requests depend
+ * @io_queue: runs @run, @complete, @timer and the watchdogs, on which
+ *	requests depend
  * @submit_queue: sends commands down, and may block on a dead device
  * @work_queue: runs @work and @restart_work, which sleep for long.  It does not
  *	freeze, since writes that a policy holds wait for it.
@@ -80,6 +81,7 @@ struct seekless {
 	struct workqueue_struct *submit_queue;
 	struct workqueue_struct *work_queue;
 	struct work_struct run;
+	struct work_struct complete;
 	struct delayed_work timer;
 	struct work_struct work;
 	struct delayed_work restart_work;

@@ -3,7 +3,7 @@
 #ifndef ALIS_BATCH_H
 #define ALIS_BATCH_H
 
-#include <seekless/policy.h>
+#include <seekless/remapper.h>
 
 #include "ondisk.h"
 

@@ -3,7 +3,7 @@
 #ifndef ALIS_HOLD_H
 #define ALIS_HOLD_H
 
-#include <seekless/policy.h>
+#include <seekless/remapper.h>
 
 enum alis_hold {
 	ALIS_HOLD_QUIESCE, /* metadata is changing that it must not overtake */

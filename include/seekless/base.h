@@ -9,8 +9,10 @@
 #ifdef __KERNEL__
 #include <linux/average.h>
 #include <linux/bitmap.h>
+#include <linux/blkdev.h>
 #include <linux/bsearch.h>
 #include <linux/crc32c.h>
+#include <linux/device.h>
 #include <linux/hash.h>
 #include <linux/kernel.h>
 #include <linux/kmod.h>

@@ -1,20 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The cache as a policy sees it: blocks, what they are worth, and how to ask
- * for more.  Everything here needs the engine's lock.
+ * The cache as a prefetcher sees it: blocks, who owns them, and what they are
+ * worth.  Everything here needs the lock.
  */
 #ifndef SEEKLESS_CACHE_H
 #define SEEKLESS_CACHE_H
 
 #include <seekless/request.h>
 
-struct sl_estimator;
+struct sl_owner;
 struct sl_policy;
 
 /*
- * The one currency: service time saved by holding one block for one access,
- * in microseconds shifted left by SL_VALUE_SHIFT, times the holder's share
- * of every SL_SHARE_ACCESSES accesses.  An access is one block being read.
+ * The cache's one currency: the disk time that one buffer saves for each
+ * access that it is held.  An access is one block being read.  The unit is a
+ * microsecond, shifted left by SL_VALUE_SHIFT, times the owner's share of
+ * every SL_SHARE_ACCESSES accesses.
  */
 typedef u64 sl_value_t;
 
@@ -31,153 +32,111 @@ enum sl_block_state {
 
 /**
  * struct sl_block - one cached block of the origin
- * @data: the host's buffer
- * @holder: the one estimator that tracks it, if any
- * @holder_link: the holder's to use
- * @holder_data: likewise
- * @next: block @number + 1, while one request pins both
- * @io_next: the buffer that follows in the same fetch
+ * @number: its address
+ * @owner: the one that tracks it, if any
+ * @owner_link: for the owner's own use
+ * @owner_data: likewise
  * @pins: requests that will copy from it
- * @stale: overwritten while busy; it goes as soon as it is idle
+ * @state: how far it has come from the disk
+ * @stale: it was overwritten while busy, and is freed as soon as it is idle
  */
 struct sl_block {
 	sl_blocknr_t number;
-	void *data;
-	struct sl_estimator *holder;
-	struct list_head holder_link;
-	u64 holder_data;
-	struct sl_block *next;
-	struct sl_block *io_next;
+	struct sl_owner *owner;
+	struct list_head owner_link;
+	u64 owner_data;
 	u32 pins;
 	enum sl_block_state state : 8;
 	bool stale;
 
-	/* private: the core's */
-	u8 lane;
+	/* private: described in core/cache/cache.h */
+	u8 queue;
 	u8 fetcher;
-	u8 recency;
+	u8 lru;
 	bool unread;
-	bool awaited;
+	bool overtaken;
 	u32 cost_ns;
 	u32 read_at;
+	void *data;
+	struct sl_block *next;
+	struct sl_request *waiters;
 	struct rb_node node;
-	struct sl_lane_node queued;
+	union {
+		struct sl_queue_node queued;
+		struct sl_block *io_next;
+	};
 };
 
-/* A busy block cannot be evicted. */
+/* A busy block cannot be reclaimed. */
 static inline bool sl_block_busy(const struct sl_block *block)
 {
 	return block->pins || block->state == SL_BLOCK_READING;
 }
 
 /**
- * struct sl_estimator_ops - how the allocator deals with a holder of blocks
- * @track: the block is now this estimator's
- * @untrack: it no longer is: evicted, overwritten, released or taken over
+ * struct sl_owner_ops - how the cache deals with an owner of blocks
+ * @track: the block is now this owner's
+ * @untrack: it no longer is: reclaimed, overwritten, released or taken over
  * @pick: names the cheapest block.  If that is busy or NULL, the allocator
- *	turns to the next estimator.
+ *	turns to the next owner.
  * @read: optional; a request reads the block, to its end if @finished
+ * @arrived: optional; a command that began with one of its blocks has ended
  *
  * @track and @untrack call sl_reprice() if the cheapest block has changed.
- * None of them may fetch.
  */
-struct sl_estimator_ops {
-	void (*track)(struct sl_estimator *estimator, struct sl_block *block);
-	void (*untrack)(struct sl_estimator *estimator, struct sl_block *block);
-	struct sl_block *(*pick)(struct sl_estimator *estimator);
-	void (*read)(struct sl_estimator *estimator, struct sl_block *block,
+struct sl_owner_ops {
+	void (*track)(struct sl_owner *owner, struct sl_block *block);
+	void (*untrack)(struct sl_owner *owner, struct sl_block *block);
+	struct sl_block *(*pick)(struct sl_owner *owner);
+	void (*read)(struct sl_owner *owner, struct sl_block *block,
 		     bool finished);
+	void (*arrived)(struct sl_owner *owner, u64 now_ns);
 };
 
 /**
- * struct sl_estimator - tracks some blocks and prices the cheapest
- * @cost: of losing that block; change it with sl_reprice()
- * @nr_blocks: must be 0 before the estimator is freed
+ * struct sl_owner - tracks some blocks, and prices the cheapest of them
+ * @ops: its operations
+ * @policy: whose it is, or NULL for the core's LRU lists
+ * @cost: of losing the cheapest block; change it with sl_reprice()
+ * @nr_blocks: must be 0 before the owner is freed
+ * @ranking: the target's owners that have blocks, cheapest first
+ * @rank: its place there
  */
-struct sl_estimator {
-	const struct sl_estimator_ops *ops;
-	struct sl_engine *engine;
+struct sl_owner {
+	const struct sl_owner_ops *ops;
+	struct sl_policy *policy;
 	sl_value_t cost;
 	u32 nr_blocks;
+	struct rb_root *ranking;
 	struct rb_node rank;
 };
 
-void sl_estimator_init(struct sl_policy *policy, struct sl_estimator *estimator,
-		       const struct sl_estimator_ops *ops);
-void sl_reprice(struct sl_estimator *estimator, sl_value_t cost);
+void sl_owner_init(struct sl_policy *policy, struct sl_owner *owner,
+		   const struct sl_owner_ops *ops);
+void sl_reprice(struct sl_owner *owner, sl_value_t cost);
 
-/* Returns NULL if the block is absent or stale.  It may be on its way. */
+/* Returns NULL if the block is absent or stale.  Its data may be in flight. */
 struct sl_block *sl_lookup(struct sl_policy *policy, sl_blocknr_t number);
 
-/* Moves @block to @estimator from whichever tracked it. */
-void sl_track(struct sl_estimator *estimator, struct sl_block *block);
+/* Whether a read is waiting for the block, or being copied from it. */
+static inline bool sl_being_read(struct sl_policy *policy, sl_blocknr_t number)
+{
+	const struct sl_block *block = sl_lookup(policy, number);
+
+	return block && block->pins;
+}
+
+/* Moves @block to @owner from whichever owner it had. */
+void sl_track(struct sl_owner *owner, struct sl_block *block);
 
 /*
- * Gives up a tracked block, which may be freed at once.  One that is still
- * queued is never read; one that nobody has read counts as wasted.
+ * Gives up a policy's block, which may be freed at once.  One that is still
+ * queued is never read from the disk; one that nobody has read is a waste.
  */
 void sl_release(struct sl_block *block);
 
-/**
- * struct sl_holding - an estimator for blocks that are read once, in order
- *
- * All are worth what sl_reprice() last said, the one fetched last is evicted
- * first, and each leaves by itself when it has been read to its end.
- */
-struct sl_holding {
-	struct sl_estimator estimator;
-	struct list_head blocks;
-};
-
-void sl_holding_init(struct sl_policy *policy, struct sl_holding *holding);
-
-/* Releases the oldest blocks until at most @keep_blocks are left. */
-void sl_holding_trim(struct sl_holding *holding, u32 keep_blocks);
-
-/* A stream's place in the round of long reads.  Zero it to start. */
-struct sl_turn {
-	u64 sweep;
-	bool begun;
-};
-
-/* What is fetched from now on waits until the other streams had a turn. */
-static inline void sl_next_turn(struct sl_turn *turn)
-{
-	turn->begun = false;
-}
-
-/**
- * struct sl_fetch - a proposal to read blocks into the cache
- * @bid: a buffer is taken only from a holder that values it less
- * @holder: tracks the new blocks, and those present that no policy holds.
- *	Its cost must be at least @bid, or it will lose its own blocks.
- * @from: where block @first lies, the rest following; NULL asks route()
- * @turn: NULL joins the sorted sweep, where a block jumps the queue when a
- *	reader waits for it.  With a turn it waits for that turn regardless.
- * @urgent: goes down at once, merged with a demand fill beside it
- */
-struct sl_fetch {
-	sl_blocknr_t first;
-	u32 nr_blocks;
-	sl_value_t bid;
-	struct sl_estimator *holder;
-	const struct sl_place *from;
-	struct sl_turn *turn;
-	bool urgent;
-};
-
-/*
- * Only from propose().  Returns how many blocks, from the first, need no
- * further attention.  If a bid failed that is fewer than were asked for, and
- * propose() is called again once buffers have become cheaper.
- */
-u32 sl_fetch(struct sl_policy *policy, const struct sl_fetch *fetch);
-
 /* The most blocks that the cache may hold. */
 u32 sl_cache_capacity(const struct sl_policy *policy);
-
-/* What a bid must exceed at present; 0 while there are spare buffers. */
-sl_value_t sl_buffer_cost(const struct sl_policy *policy);
 
 /* A moving average of how many accesses in SL_SHARE_ACCESSES were one's own. */
 struct sl_share {
@@ -187,11 +146,16 @@ struct sl_share {
 };
 
 void sl_share_init(struct sl_policy *policy, struct sl_share *share, u32 start);
-void sl_share_earn(struct sl_policy *policy, struct sl_share *share,
-		   u32 accesses);
 
-/* Never 0, or its owner could not bid. */
+/* Never 0, so that its user can always bid. */
 u32 sl_share_read(struct sl_policy *policy, struct sl_share *share);
+
+static inline void sl_share_earn(struct sl_policy *policy,
+				 struct sl_share *share, u32 accesses)
+{
+	sl_share_read(policy, share);
+	share->accesses += accesses;
+}
 
 /* What each of @nr_blocks is worth, if together they save one seek. */
 sl_value_t sl_window_value(struct sl_policy *policy, struct sl_share *share,

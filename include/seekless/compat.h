@@ -64,6 +64,10 @@ static inline void sl_limits_clear_integrity(struct queue_limits *limits)
 #define BLK_OPEN_WRITE FMODE_WRITE
 #endif
 
+#ifndef HAVE_BDEV_ROT
+#define bdev_rot(bdev) (!bdev_nonrot(bdev))
+#endif
+
 /* Before this flag, a workqueue was per-CPU unless it was WQ_UNBOUND. */
 #ifndef HAVE_WQ_PERCPU
 #define WQ_PERCPU 0

@@ -1,21 +1,27 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The interface between the core and a policy.
+ * A policy is a word in the table line, and the module behind it.  This header
+ * has what all policies share: the life cycle, tunables, status and the lock.
+ * What a policy does to requests is in one or both of two further interfaces:
  *
- * A policy watches requests and answers with blocks worth having, their
- * value, or a cheaper place to read them.  It does no I/O and reads no clock
- * of its own, so the same files run in the kernel and in the simulator.
+ *	prefetcher.h	offers blocks worth reading ahead; its faults cost time
+ *	remapper.h	says where data lies, and may hold writes; its faults
+ *			cost data
  *
- * One spinlock for each target covers the core and all its policies.
+ * A policy submits no bios and reads no clock of its own, so that the same
+ * files run in the kernel and in the simulator.
+ *
+ * One spinlock for each target covers the core and all its policies.  It is
+ * never taken in an interrupt.
  */
 #ifndef SEEKLESS_POLICY_H
 #define SEEKLESS_POLICY_H
 
-#include <seekless/cache.h>
+#include <seekless/disk.h>
 #include <seekless/request.h>
-#include <seekless/transfer.h>
 
-struct sl_engine;
+struct sl_prefetcher_ops;
+struct sl_remapper_ops;
 
 /**
  * struct sl_setup - what the table line and the devices say; never changes
@@ -26,6 +32,8 @@ struct sl_engine;
  * @logical_block_sectors: all I/O, to either device, is a multiple of this
  * @members: how many disks the origin says it is striped over, or 1
  * @chunk_sectors: the stripe unit, or 0
+ * @queue_depth: the commands that each of those disks takes, or 0 if unknown
+ * @rotational: the origin says that it seeks
  * @write_cache: the origin or the area has a volatile write cache
  * @read_only: nothing may be written, to the area either
  * @trust_copies: the owner's promise that the origin is not written elsewhere
@@ -40,35 +48,14 @@ struct sl_setup {
 	u32 logical_block_sectors;
 	u32 members;
 	u32 chunk_sectors;
+	u32 queue_depth;
+	bool rotational;
 	bool write_cache;
 	bool read_only;
 	bool trust_copies;
 	u32 device_number;
 	sector_t first_sector;
 };
-
-/**
- * struct sl_disk - what the core has measured; read it with the lock held
- * @seek_ns: mean time that one disk loses to a jump, rotation included
- * @sorted_ns: mean time between completions of scattered, sorted prefetches
- * @sectors_per_ms: streaming rate of all members together
- * @seeks: whether jumps cost enough for any policy to pay
- * @in_flight: commands below the target now
- * @last_demand_ns: when a request last arrived or its I/O ended
- */
-struct sl_disk {
-	u32 seek_ns;
-	u32 sorted_ns;
-	u32 sectors_per_ms;
-	bool seeks;
-	u32 in_flight;
-	u64 last_demand_ns;
-};
-
-static inline u64 sl_transfer_ns(const struct sl_disk *disk, u64 sectors)
-{
-	return div_u64(sectors * NSEC_PER_MSEC, disk->sectors_per_ms);
-}
 
 /**
  * struct sl_tunable - a u32 that the table line and "set" can change
@@ -98,71 +85,55 @@ __printf(2, 3) void sl_text_add(struct sl_text *text, const char *format, ...);
 
 /**
  * struct sl_policy - one policy on one target; first in the policy's own type
+ * @type: its operations
+ * @setup: the target
+ * @disk: the disk model
  * @lock: the target's lock; take it with sl_lock()
- * @keeps_copies: set it, with the lock held, before copying anything.  Until
- *	then a fast device's writes may bypass invalidate().
- * @owns_data: the area may hold the only copy of something.  Nothing bypasses
- *	the policy, and flushes reach the area too.  Change it only in
+ * @keeps_copies: a remapper sets it, with the lock held, before it copies
+ *	anything.  Until then, writes to a fast device may bypass invalidate().
+ * @owns_data: the remapper's area may hold the only copy of something.  Then
+ *	nothing bypasses it, and flushes reach the area too.  Change it only in
  *	create(), resume() or suspend().
  */
 struct sl_policy {
 	const struct sl_policy_type *type;
-	struct sl_engine *engine;
 	const struct sl_setup *setup;
 	const struct sl_disk *disk;
 	spinlock_t *lock;
 	bool keeps_copies;
 	bool owns_data;
-
-	/* private: the core's */
-	u8 index;
-	bool outbid;
-	u64 propose_ns;
-	u64 work_ns;
-	s64 credit_ns;
-	u64 prefetched_blocks;
-	u64 wasted_blocks;
-	u64 saved_ns;
-	u64 wasted_ns;
 };
-
-/* About how many blocks one call of propose() may fetch. */
-#define SL_PROPOSE_BLOCKS 256
 
 /**
  * struct sl_policy_type - a policy; every operation is optional
- * @name: its word in the table line
- * @order: policies see a read in ascending order, the best informed first
- * @needs_area: the word is "name:<area device>"
+ * @name: its word in the table line.  A remapper's is "name:<area device>".
+ * @order: prefetchers see a read in ascending order, the best informed first
+ * @by_default: it runs when the table line names no policy.  Its module needs
+ *	MODULE_ALIAS("dm-seekless-default") too.
  * @size: of the policy's structure, which the core allocates and zeroes
  * @tunables: ends with an entry that has no name
+ * @owner: its module
+ * @prefetcher: if it is one
+ * @remapper: if it is one
+ * @init: called once, before the type is registered
+ * @exit: and after it is unregistered
  *
  * These may sleep, are called without the lock, and never run together:
  * @create: the tunables are set.  Another table may still be live on the same
  *	devices, so it may read but neither write nor keep what it read.  On
  *	failure it frees what it took and sets @reason to a constant.
- * @destroy: it tracks no blocks by now.  It may never have been resumed.
+ * @destroy: it owns no blocks by now.  It may never have been resumed.
  * @resume: requests are about to come.  With @missed_writes, the origin and the
  *	area may have been written since the suspend, whatever the table
  *	promises: no copy may be trusted, and nothing remembered of the area.
- * @suspend: none is left.  The cache is emptied afterwards.
+ * @suspend: no request is left.  The cache is dropped afterwards.
  * @prepare_passthrough: follows suspend() when the origin is about to be used
  *	without the engine, perhaps until the power goes.  Returns 0 only if the
  *	origin has all the data and the area no longer says, on the disk, that
  *	its copies can be trusted.  The next resume() has @missed_writes.
  * @work: one bounded batch of background work, as sl_work_at() asked
  *
- * These run with the lock held, perhaps in an interrupt:
- * @read: a read has arrived.  The blocks that it found are pinned.
- * @invalidate: a write or an erase has arrived, or has ended if @completed
- * @propose: fetches, as sl_propose_at() asked.  Returns true to be called
- *	again, once others had the lock.
- * @rescue: a block that another holder values at @cost is about to go.
- *	Returns true after tracking it, if it is worth more here.
- * @route: answers for the area.  It sees every request and fetch that goes to
- *	the disk, but flushes only if the policy owns data.
- * @completed: any I/O has ended
- * @emptied: the cache was dropped
+ * These run with the lock held:
  * @retuned: "set" changed one of its tunables
  * @message: returns -ENOENT for a word that is not its own
  * @status: adds " key=value" words, whose keys begin with its name
@@ -170,11 +141,15 @@ struct sl_policy {
 struct sl_policy_type {
 	const char *name;
 	u32 order;
-	bool needs_area;
+	bool by_default;
 	size_t size;
 	const struct sl_tunable *tunables;
 	struct module *owner;
+	const struct sl_prefetcher_ops *prefetcher;
+	const struct sl_remapper_ops *remapper;
 
+	int (*init)(void);
+	void (*exit)(void);
 	int (*create)(struct sl_policy *policy, const char **reason);
 	void (*destroy)(struct sl_policy *policy);
 	int (*resume)(struct sl_policy *policy, bool missed_writes);
@@ -182,41 +157,19 @@ struct sl_policy_type {
 	int (*prepare_passthrough)(struct sl_policy *policy);
 	void (*work)(struct sl_policy *policy);
 
-	void (*read)(struct sl_policy *policy, struct sl_request *request,
-		     u64 now_ns);
-	void (*invalidate)(struct sl_policy *policy, struct sl_request *request,
-			   bool completed, u64 now_ns);
-	bool (*propose)(struct sl_policy *policy, u64 now_ns);
-	bool (*rescue)(struct sl_policy *policy, struct sl_block *block,
-		       sl_value_t cost);
-	enum sl_routing (*route)(struct sl_policy *policy,
-				 struct sl_route *route, u64 now_ns);
-	void (*completed)(struct sl_policy *policy, const struct sl_io *io,
-			  int error, u64 now_ns);
-	void (*emptied)(struct sl_policy *policy);
 	void (*retuned)(struct sl_policy *policy);
 	int (*message)(struct sl_policy *policy, unsigned int argc, char **argv,
 		       const char **reason);
 	void (*status)(struct sl_policy *policy, struct sl_text *text);
-
-	/* private: the registry's */
-	struct list_head link;
 };
 
 /* A module also needs MODULE_ALIAS("dm-seekless-<name>") to load on demand. */
-int sl_policy_register(struct sl_policy_type *type);
-void sl_policy_unregister(struct sl_policy_type *type);
+int sl_policy_register(const struct sl_policy_type *type);
+void sl_policy_unregister(const struct sl_policy_type *type);
 
-/* Outside the kernel no module is loaded, so a policy registers itself. */
-#ifdef __KERNEL__
-#define SL_BUILTIN_POLICY(type)
-#else
-#define SL_BUILTIN_POLICY(type)                                        \
-	static __attribute__((constructor)) void register_##type(void) \
-	{                                                              \
-		sl_policy_register(&(type));                           \
-	}
-#endif
+/* For a module that does nothing but register @type. */
+#define module_sl_policy(type) \
+	module_driver(type, sl_policy_register, sl_policy_unregister)
 
 /* For the operations that sleep, and for a policy's own entry points. */
 unsigned long sl_lock(struct sl_policy *policy) __acquires(policy);
@@ -231,27 +184,21 @@ static inline void sl_assert_locked(const struct sl_policy *policy)
 u64 sl_now_ns(const struct sl_policy *policy);
 
 /*
- * Each needs the lock, and asks for one call at @when_ns; 0 means now.  Of
- * several wishes the earliest counts, and the call or a suspend clears it.
- * Ask only when there is something to do: an idle target never wakes.
+ * Asks for one call of work() at @when_ns, where 0 means now.  If it is called
+ * again before that, the earlier time wins.  A suspend cancels it.  Needs the
+ * lock.
  */
-void sl_propose_at(struct sl_policy *policy, u64 when_ns);
 void sl_work_at(struct sl_policy *policy, u64 when_ns);
 
-/* Reads that matter are coming, so none may bypass.  Needs the lock. */
-void sl_expect_reads(struct sl_policy *policy);
-
 /*
- * Whether the policy's recent fetches saved more disk time than they wasted.
- * Demand I/O slowly restores credit, so that a policy can try again.
+ * The core keeps one account of the disk time that each policy saves and
+ * wastes, and books all prefetches itself.  A policy is in budget while its
+ * recent savings exceed its waste.  Both calls need the lock.
  */
-bool sl_policy_pays(const struct sl_policy *policy);
+bool sl_policy_in_budget(struct sl_policy *policy);
 
-/* Books disk time that the core cannot see; negative is waste. */
+/* Books disk time that the core cannot see; a negative amount is waste. */
 void sl_policy_account(struct sl_policy *policy, s64 saved_ns);
-
-/* The cost of moving the head between two origin sectors. */
-u32 sl_jump_ns(const struct sl_policy *policy, sector_t from, sector_t to);
 
 enum sl_log_level {
 	SL_LOG_ERROR, /* data is or may be lost, or a command is refused */

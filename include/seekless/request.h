@@ -43,6 +43,8 @@ enum sl_device {
 	SL_AREA,
 };
 
+#define SL_DEVICES 2
+
 /* Where data lies.  Origin sectors count from the start of the target. */
 struct sl_place {
 	enum sl_device device;
@@ -87,6 +89,9 @@ struct sl_io {
 
 	/* private: the core's */
 	struct list_head link;
+	struct list_head done_link;
+	u64 done_ns;
+	int error;
 	u8 area_epoch;
 	bool sorted;
 	bool jumps;
@@ -102,7 +107,7 @@ static inline bool sl_io_refused(const struct sl_io *io, int error)
 enum sl_presence {
 	SL_ABSENT,
 	SL_PARTLY,
-	SL_COMING, /* all of it, but some is still on its way from the disk */
+	SL_IN_FLIGHT, /* all of it, but some is still on its way from the disk */
 	SL_PRESENT,
 };
 
@@ -112,17 +117,19 @@ enum sl_presence {
  * @fua: the write must be durable when it completes
  * @sync: somebody waits for the write
  * @secure: the erase must leave no copy of the old data behind
- * @readahead: the page cache made the read up
+ * @readahead: REQ_RAHEAD was set
  * @presence: for a read, set by the core before the policies see it
- * @rivalled: likewise; a request far from it is waiting for the disk
- * @hinted: set by a policy that had been told of this read or had learned it,
- *	so that later policies leave it alone
- * @fill: set by a policy that wants what is missing read into the cache, and
- *	may extend that I/O with an urgent fetch from its propose()
- * @bypassed: the policies hear only of this write's end, not of its arrival
- * @deferred: the area's policy may set it, to know a request that it has held
+ * @contended: likewise; a request far from it is waiting for the disk
+ * @claimed: set by a prefetcher that follows this reader, so that the later
+ *	ones leave it alone.  Its blocks are cached apart from all others.
+ * @overtook: set by a prefetcher that knew of this read but had not fetched it
+ *	yet.  Its other prefetches then need not give way to this miss.
+ * @fill: set by a prefetcher that wants the missing blocks read into the
+ *	cache, perhaps to extend that command with an urgent extent
+ * @bypassed: the remapper hears only of this write's end, not of its arrival
+ * @deferred: the remapper may set it, to know a request that it has held
  * @done_sectors: how much is finished, when the request goes down in pieces
- * @link: the policy's, while it holds the request
+ * @link: the remapper's, while it holds the request
  * @blocks: the cached data, chained by next, from the block of @sector on
  */
 struct sl_request {
@@ -135,8 +142,9 @@ struct sl_request {
 	u32 sectors;
 
 	enum sl_presence presence;
-	bool rivalled;
-	bool hinted;
+	bool contended;
+	bool claimed;
+	bool overtook;
 	bool fill;
 	bool bypassed;
 	bool deferred;
@@ -145,15 +153,22 @@ struct sl_request {
 	struct sl_block *blocks;
 
 	/* private: the core's */
-	struct sl_block *awaited;
+	struct sl_request *next_waiter;
+	sl_blocknr_t stale_from;
 	struct sl_io io;
 	int error;
+	bool passed;
 	bool retry;
 };
 
 static inline sector_t sl_request_end(const struct sl_request *request)
 {
 	return request->sector + request->sectors;
+}
+
+static inline bool sl_changes_data(const struct sl_request *request)
+{
+	return request->op == SL_WRITE || request->op == SL_ERASE;
 }
 
 /* Takes the first request off a list, if it has one. */
@@ -167,8 +182,8 @@ static inline struct sl_request *sl_request_pop(struct list_head *list)
 	return request;
 }
 
-/* A position in one of the disk queue's sorted lanes; the core's own. */
-struct sl_lane_node {
+/* A position in one of the scheduler's sorted queues; the core's own. */
+struct sl_queue_node {
 	struct rb_node node;
 	u64 sweep;
 	u64 position;

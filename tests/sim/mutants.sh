@@ -6,16 +6,14 @@
 # The cache
 
 trials=('soak seeds=20')
-mutant invalidate-passed core/request.c \
-	'sl_request_invalidate(engine, request, true, now_ns);' ';'
-mutant invalidate-routed core/route.c \
-	'sl_request_invalidate(engine, request, true, now_ns);' ';'
-mutant invalidate-bypassed core/bypass.c \
-	'sl_request_invalidate(engine, request, true, sl_engine_now_ns(engine));'
-mutant mark-stale core/cache.c 'block->stale = true;'
-mutant refuse-stale core/pin.c 'if (block->stale)' 'if (false)'
-mutant failed-fetch core/slice.c 'conclude(engine, block, error)' \
-	'conclude(engine, block, false)'
+mutant invalidate-completed core/route.c \
+	'sl_route_invalidate(engine, request, true, now_ns);' ';'
+mutant invalidate-bypassed core/complete.c \
+	'!sl_bypass_must_invalidate(engine, request)' true
+mutant mark-stale core/cache/cache.c 'block->stale = true;'
+mutant refuse-stale core/cache/pin.c 'if (block->stale)' 'if (false)'
+mutant failed-fetch core/sched/command.c 'end_block(engine, block, io->error)' \
+	'end_block(engine, block, false)'
 
 # Copies
 

@@ -151,13 +151,23 @@ static void a_failed_prefetch_fails_no_read(void **state)
 	assert_contains(sim_log(sim), "a prefetch failed");
 }
 
+static bool is_cached(sl_blocknr_t number)
+{
+	struct sl_policy *policy = sim_policy(sim, "step");
+	unsigned long flags = sl_lock(policy);
+	bool cached = sl_lookup(policy, number);
+
+	sl_unlock(policy, flags);
+	return cached;
+}
+
 static void a_write_replaces_what_was_prefetched(void **state)
 {
 	static const u8 sector[512] = { 1, 2, 3 };
 
 	start("7200", "step cache_mb:8");
 	read_two_streams(0, 512);
-	assert_non_null(sl_lookup(sim_policy(sim, "step"), 600 / 8));
+	assert_true(is_cached(600 / 8));
 	assert_int_equal(sim_write(sim, 601, 1, sector), 0);
 	assert_int_equal(sim_erase(sim, 700, 9), 0);
 	read_two_streams(512, 2048);
@@ -179,12 +189,12 @@ static void a_large_discard_gives_up_the_lock_often(void **state)
 	start("7200", "step cache_mb:32");
 	read_two_streams(0, 32768);
 	blocks_before = status("cached_blocks");
-	assert_true(blocks_before > 4 * SL_FREE_BATCH_BLOCKS);
+	assert_true(blocks_before > 4 * SL_BATCH_BLOCKS);
 
 	shim_unlocked = note_blocks_freed;
 	assert_int_equal(sim_erase(sim, 0, 1 << 22), 0);
 	shim_unlocked = NULL;
-	assert_in_range(most_freed, 1, SL_FREE_BATCH_BLOCKS);
+	assert_in_range(most_freed, 1, SL_BATCH_BLOCKS);
 	read_two_streams(32768, 33792);
 }
 

@@ -2,6 +2,8 @@
 /* What dm-step makes of readers, counted in the simulated drive's seeks. */
 #include "support/unit.h"
 
+#include <sim/faults.h>
+
 #include "support/readers.h"
 
 #define SPAN (400ULL << 20)
@@ -33,9 +35,14 @@ static u64 status(const char *key)
 	return sim_status_number(sim, key);
 }
 
-static void assert_followed(u32 reads_per_seek)
+static void assert_mostly_hits(void)
 {
 	assert_true(status("read_hits") * 100 >= status("reads") * 85);
+}
+
+static void assert_followed(u32 reads_per_seek)
+{
+	assert_mostly_hits();
 	assert_true(sim_counters(sim).seeks * reads_per_seek <=
 		    status("reads"));
 }
@@ -62,7 +69,7 @@ static void strides_fetch_only_what_is_read(void **state)
 {
 	run("cache_mb:64",
 	    (struct readers){ .count = 2, .sectors = 8, .stride = 4096 }, 3);
-	assert_followed(0);
+	assert_mostly_hits();
 	assert_true(status("disk_read_sectors") < status("reads") * 8 * 2);
 }
 
@@ -75,10 +82,23 @@ static void a_thousand_streams_fit_the_cache(void **state)
 
 static void more_streams_than_contexts_still_end(void **state)
 {
+	u64 reads, hits;
+
 	run("cache_mb:8 step_max_contexts:32", (struct readers){ .count = 40 },
 	    3);
-	assert_in_range(status("step_streams"), 0, 32);
+	/* Some were followed although contexts kept being taken away. */
+	assert_true(status("step_windows") > 0);
+	assert_true(status("read_hits") > 0);
 	assert_true(sim_settle(sim, 60 * NSEC_PER_SEC));
+	assert_int_equal(status("step_streams"), 0);
+
+	/* And no context was lost: nearly a pool of new streams is followed. */
+	reads = status("reads");
+	hits = status("read_hits");
+	assert_int_equal(sim_message(sim, "set cache_mb 64"), 0);
+	run_readers(sim, SPAN / 3, &(struct readers){ .count = 24 }, 1, 3);
+	assert_true((status("read_hits") - hits) * 100 >=
+		    (status("reads") - reads) * 85);
 }
 
 static void turns_are_fair(void **state)
@@ -144,12 +164,52 @@ static void runs_that_never_go_on_stop_being_fetched(void **state)
 	assert_in_range(status("step_windows"), 1, status("reads") / 40);
 }
 
+/* How far two readers in step are from a window when the disk starts on it. */
+struct leads {
+	sector_t starts[2];
+	u32 nr_starts;
+	u64 last_ns[2];
+	u64 longest_reads;
+	u32 count;
+};
+
+static void note_lead(struct sim *sim, struct sim_command *command,
+		      void *context)
+{
+	sector_t sector = command->place.sector;
+	struct leads *leads = context;
+	u32 reader;
+
+	if (leads->nr_starts < 2) {
+		leads->starts[leads->nr_starts++] = sector;
+		return;
+	}
+	reader = sector >= leads->starts[1];
+	if (command->io && command->io->class == SL_IO_PREFETCH &&
+	    sim_now_ns(sim) - leads->last_ns[reader] > NSEC_PER_SEC / 2) {
+		leads->count++;
+		leads->longest_reads =
+			max(leads->longest_reads,
+			    sl_distance((sector - leads->starts[reader]) / 128,
+					status("reads") / 2));
+	}
+	leads->last_ns[reader] = sim_now_ns(sim);
+}
+
 static void a_slow_reader_is_not_fetched_for_early(void **state)
 {
 	struct readers slow = { .count = 2, .think_ns = 2 * NSEC_PER_SEC };
+	struct leads leads = {};
 
-	run("cache_mb:8", slow, 600);
+	sim = sim_create(
+		&(struct sim_config){ .sectors = SPAN, .drive = "7200" });
+	assert_int_equal(sim_load(sim, "step cache_mb:8"), 0);
+	sim_intercept(sim, note_lead, &leads);
+	run_readers(sim, SPAN, &slow, 1, 600);
 	assert_followed(10);
+	assert_true(leads.count >= 4);
+	/* Without the delay, a reader would have half a window left. */
+	assert_in_range(leads.longest_reads, 0, 4);
 }
 
 static void a_disk_without_seeks_gets_no_prefetch(void **state)
@@ -175,7 +235,7 @@ static void thrashing_detection_beats_the_baselines(void **state)
 	for (i = 0; i < ARRAY_SIZE(tables); i++) {
 		sim_destroy(sim);
 		run(tables[i], readers, 99);
-		assert_followed(0);
+		assert_mostly_hits();
 		assert_true(sim_counters(sim).seeks > fewest_seeks);
 	}
 }

@@ -101,40 +101,58 @@ static void strict_matching_waits_at_the_head(void **state)
 /* A policy that leaves the others four buffers. */
 struct ballast {
 	struct sl_policy policy;
-	struct sl_holding holding;
+	struct sl_prefetch_list list;
 };
 
-static bool ballast_propose(struct sl_policy *policy, u64 now_ns)
+static void ballast_read(struct sl_policy *policy, struct sl_request *request,
+			 u64 now_ns)
 {
-	struct sl_holding *holding = &((struct ballast *)policy)->holding;
-	struct sl_fetch fetch = { .first = SPAN_BLOCKS,
-				  .nr_blocks = sl_cache_capacity(policy) - 4,
-				  .bid = 1,
-				  .holder = &holding->estimator };
+}
 
-	sl_holding_init(policy, holding);
-	sl_reprice(&holding->estimator, SL_VALUE_MAX);
-	assert_int_equal(sl_fetch(policy, &fetch), fetch.nr_blocks);
-	return false;
+static enum sl_offer ballast_next(struct sl_policy *policy,
+				  struct sl_extent *extent)
+{
+	struct sl_owner *owner = &((struct ballast *)policy)->list.owner;
+
+	extent->first = SPAN_BLOCKS + owner->nr_blocks;
+	extent->nr_blocks = sl_cache_capacity(policy) - 4 - owner->nr_blocks;
+	extent->value = 1;
+	extent->owner = owner;
+	return extent->nr_blocks ? SL_OFFER_EXTENT : SL_OFFER_NONE;
+}
+
+static void ballast_taken(struct sl_policy *policy,
+			  const struct sl_extent *extent, u32 nr_blocks,
+			  bool refused)
+{
+	assert_false(refused);
 }
 
 static int ballast_resume(struct sl_policy *policy, bool missed_writes)
 {
 	unsigned long flags = sl_lock(policy);
+	struct sl_prefetch_list *list = &((struct ballast *)policy)->list;
 
-	sl_propose_at(policy, 0);
+	sl_prefetch_list_init(policy, list);
+	sl_reprice(&list->owner, SL_VALUE_MAX);
+	sl_prefetch_at(policy, 0);
 	sl_unlock(policy, flags);
 	return 0;
 }
 
-static struct sl_policy_type ballast = {
+static const struct sl_prefetcher_ops ballast_ops = {
+	.read = ballast_read,
+	.next = ballast_next,
+	.taken = ballast_taken,
+};
+
+static const struct sl_policy_type ballast = {
 	.name = "ballast",
 	.size = sizeof(struct ballast),
 	.resume = ballast_resume,
-	.propose = ballast_propose,
+	.prefetcher = &ballast_ops,
 };
-
-SL_BUILTIN_POLICY(ballast)
+module_sl_policy(ballast);
 
 static void spell_fetches(struct sim *sim, struct sim_command *command,
 			  void *text)

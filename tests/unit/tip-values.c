@@ -88,9 +88,13 @@ static bool claim(void *context, sl_blocknr_t block)
 
 static void a_cluster_stops_at_a_lost_bid_and_at_its_unit(void **state)
 {
+	struct dm_tip_cluster cluster = dm_tip_cluster_at(13, 8);
+	sl_blocknr_t block;
 	u32 claimed = 0;
 
-	assert_int_equal(dm_tip_cluster(13, 8, claim, &claimed), 3);
+	while (dm_tip_cluster_next(&cluster, &block))
+		dm_tip_cluster_advance(&cluster, claim(&claimed, block));
+	assert_int_equal(cluster.end - cluster.first, 4);
 	assert_int_equal(claimed, BIT(12) | BIT(14) | BIT(15));
 }
 

@@ -44,6 +44,29 @@ static void host_wake(struct sl_host *host)
 		sim_timer_at(target->sim, &target->run, 0);
 }
 
+static void run_completer(struct sim *sim, struct sim_timer *timer)
+{
+	struct sim_target *target = timer->context;
+
+	target->complete_again = true;
+	if (target->completing)
+		return;
+	target->completing = true;
+	while (target->complete_again) {
+		target->complete_again = false;
+		sl_engine_complete(target->host.engine);
+	}
+	target->completing = false;
+}
+
+static void host_wake_completer(struct sl_host *host)
+{
+	struct sim_target *target = to_target(host);
+
+	if (!target->complete.slot)
+		sim_timer_at(target->sim, &target->complete, 0);
+}
+
 static void host_set_timer(struct sl_host *host, u64 when_ns)
 {
 	sim_timer_at(to_sim(host), &to_target(host)->alarm, when_ns);
@@ -212,6 +235,7 @@ static int host_open_area(struct sl_host *host, const char *name,
 static const struct sl_host_ops host_ops = {
 	.now_ns = host_now_ns,
 	.wake = host_wake,
+	.wake_completer = host_wake_completer,
 	.set_timer = host_set_timer,
 	.start_work = host_start_work,
 	.notify = host_notify,
@@ -228,6 +252,12 @@ static const struct sl_host_ops host_ops = {
 	.open_area = host_open_area,
 };
 
+static __attribute__((constructor)) void load_core(void)
+{
+	if (sl_core_init())
+		abort();
+}
+
 void sim_host_init(struct sim *sim, struct sim_target *target)
 {
 	*target = (struct sim_target){
@@ -236,6 +266,7 @@ void sim_host_init(struct sim *sim, struct sim_target *target)
 		.host.data_bytes = SL_BLOCK_BYTES,
 		.sim = sim,
 		.run = { run_engine, target, .background = true },
+		.complete = { run_completer, target, .background = true },
 		.alarm = { run_engine, target, .background = true },
 	};
 }
@@ -244,4 +275,5 @@ void sim_host_stop(struct sim_target *target)
 {
 	sim_timer_cancel(target->sim, &target->run);
 	sim_timer_cancel(target->sim, &target->alarm);
+	sim_timer_cancel(target->sim, &target->complete);
 }

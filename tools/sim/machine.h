@@ -35,6 +35,9 @@ struct sim_target {
 	struct sim *sim;
 	struct sim_timer run;
 	struct sim_timer alarm;
+	struct sim_timer complete;
+	bool completing;
+	bool complete_again;
 	bool running;
 	bool run_again;
 	u32 working;

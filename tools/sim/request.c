@@ -59,15 +59,15 @@ static void end_bare(struct sim *sim, const struct sim_transit *transit)
 
 static void end_bypassed(struct sim *sim, const struct sim_transit *transit)
 {
-	sl_engine_bypassed(sim_engine(sim), transit->context);
-	end_bare(sim, transit);
+	if (!sl_engine_bypassed(sim_engine(sim), transit->context,
+				transit->command.error))
+		end_bare(sim, transit);
 }
 
 static void end_passed(struct sim *sim, const struct sim_transit *transit)
 {
 	sl_engine_passed(sim_engine(sim), transit->context,
 			 transit->command.error);
-	end_bare(sim, transit);
 }
 
 static void send_home(struct sim *sim, struct bio *bio, sim_transit_fn *done)

@@ -19,11 +19,13 @@
 #define SIM_SIM_H
 
 #include <sim/disk/drive.h>
-#include <seekless/policy.h>
+#include <seekless/prefetcher.h>
+#include <seekless/remapper.h>
 
 #define SIM_MAX_MEMBERS 64
 
 struct sim;
+struct sl_engine;
 
 /**
  * struct sim_config - the machine; all but @sectors may be left 0

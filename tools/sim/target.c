@@ -54,6 +54,7 @@ static struct sl_setup describe(struct sim *sim)
 		.logical_block_sectors = config->logical_block_sectors,
 		.members = striped ? config->members : 1,
 		.chunk_sectors = striped ? config->chunk_sectors : 0,
+		.rotational = sim_drive(sim, 0)->model.rotation_ns,
 		.write_cache = sim_is_volatile(sim, SL_ORIGIN),
 		.read_only = config->read_only,
 	};

@@ -32,15 +32,27 @@ typedef u64 sector_t;
 #define NSEC_PER_SEC 1000000000L
 
 #define __packed __attribute__((packed))
+#define __aligned(bytes) __attribute__((aligned(bytes)))
 #define __printf(string, first) __attribute__((format(printf, string, first)))
 #define __acquires(lock)
 #define __releases(lock)
+#define __must_hold(lock)
 #define fallthrough __attribute__((fallthrough))
 #define EXPORT_SYMBOL_GPL(symbol)
 #define THIS_MODULE NULL
+#define MODULE_ALIAS(alias)
+#define MODULE_DESCRIPTION(text)
+#define MODULE_LICENSE(licence)
+/* No module is ever loaded, so each registers itself at the start. */
+#define module_driver(driver, add, remove)                           \
+	static __attribute__((constructor)) void driver##_init(void) \
+	{                                                            \
+		if (add(&(driver)))                                  \
+			abort();                                     \
+	}
 #define try_module_get(module) true
 #define module_put(module) ((void)(module))
-#define request_module(...) ((void)0)
+#define request_module(...) ({ 0; })
 #define WARN_ON_ONCE(condition)                 \
 	({                                      \
 		bool warned_ = (condition);     \
@@ -51,6 +63,12 @@ typedef u64 sector_t;
 #define WRITE_ONCE(x, value) ((x) = (value))
 #define smp_mb() ((void)0)
 #define cond_resched() ((void)0)
+
+struct blk_plug {
+};
+
+#define blk_start_plug(plug) ((void)(plug))
+#define blk_finish_plug(plug) ((void)(plug))
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define container_of(pointer, type, member) \
@@ -74,6 +92,7 @@ typedef u64 sector_t;
 #define max(a, b) SHIM_PICK(a, >, b, __COUNTER__)
 #define min_t(type, a, b) min((type)(a), (type)(b))
 #define max_t(type, a, b) max((type)(a), (type)(b))
+#define min_not_zero(a, b) ((a) && (b) ? min(a, b) : max(a, b))
 #define clamp_t(type, x, low, high) min_t(type, max_t(type, x, low), high)
 #define swap(a, b)                        \
 	do {                              \
@@ -162,11 +181,11 @@ extern void (*shim_unlocked)(void);
 
 #define spin_lock_init(lock) ((lock)->held = false)
 #define lockdep_assert_held(lock) assert((lock)->held)
-#define spin_lock_irqsave(lock, flags) \
-	(assert(!(lock)->held), (lock)->held = true, (flags) = 0)
-#define spin_unlock_irqrestore(lock, flags)                              \
-	(lockdep_assert_held(lock), (lock)->held = false, (void)(flags), \
-	 shim_unlocked ? shim_unlocked() : (void)0)
+#define spin_lock_irqsave(lock, flags) (mutex_lock(lock), (flags) = 0)
+#define spin_unlock_irqrestore(lock, flags) (mutex_unlock(lock), (void)(flags))
+#define spin_lock(lock) mutex_lock(lock)
+#define spin_unlock(lock) \
+	(mutex_unlock(lock), shim_unlocked ? shim_unlocked() : (void)0)
 
 #define DEFINE_MUTEX(name) spinlock_t name
 #define mutex_lock(lock) (assert(!(lock)->held), (lock)->held = true)

@@ -26,6 +26,16 @@ void *shim_allocate(size_t count, size_t bytes);
 #define kvfree(pointer) free(pointer)
 #define vfree(pointer) free(pointer)
 
+/* A slab cache is just the size of its objects. */
+struct kmem_cache;
+
+#define KMEM_CACHE(type, flags) ((struct kmem_cache *)sizeof(struct type))
+#define kmem_cache_zalloc(cache, gfp) shim_allocate(1, (size_t)(cache))
+#define kmem_cache_free(cache, object) free(object)
+#define kmem_cache_destroy(cache) ((void)(cache))
+
+#define sort_r(base, count, bytes, compare, swap, priv) \
+	qsort_r(base, count, bytes, (__compar_d_fn_t)(compare), priv)
 #define sort(base, count, bytes, compare, swap) \
 	qsort(base, count, bytes, compare)
 

@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef SEEKLESS_LRU_H
+#define SEEKLESS_LRU_H
+
+#include "ghosts.h"
+
+struct sl_engine;
+
+/* Where a block goes when no prefetcher owns it. */
+enum sl_lru_id {
+	SL_LRU_ORPHANS, /* never read, and worth nothing */
+	SL_LRU_UNCLAIMED,
+	SL_LRU_CLAIMED, /* apart, so that scans do not flush the others */
+	SL_LRUS,
+};
+
+DECLARE_EWMA(miss, 0, 16)
+
+/**
+ * struct sl_lru - an LRU list of blocks, priced by its ghosts
+ * @blocks: the oldest first
+ * @values: what a buffer is worth in each segment
+ * @miss_ns: the cost, for one block, of the reads that feed this list
+ * @sample_below: blocks that hash below this have ghosts
+ * @admits: enough reads come again to be worth reading them into the cache
+ */
+struct sl_lru {
+	struct sl_owner owner;
+	struct list_head blocks;
+	sl_value_t values[SL_GHOST_SEGMENTS];
+	struct sl_share share;
+	u32 segment_blocks;
+	struct ewma_miss miss_ns;
+	u64 sample_below;
+	bool admits;
+	struct sl_ghosts ghosts;
+};
+
+void sl_lru_init(struct sl_engine *engine);
+
+/* Forgets the ghosts, and fits their number to the cache's capacity. */
+void sl_lru_reset(struct sl_engine *engine);
+
+/* Counts a read of these blocks, which would cost @miss_ns on the disk. */
+void sl_lru_access(struct sl_engine *engine, enum sl_lru_id id,
+		   sl_blocknr_t first, u32 nr_blocks, u64 miss_ns);
+
+/* Takes over a prefetcher's block that was read lately and is worth over @cost. */
+bool sl_lru_veto_reclaim(struct sl_engine *engine, struct sl_block *block,
+			 sl_value_t cost);
+
+#endif
