@@ -8,6 +8,9 @@
 . tests/lab/guest.sh
 . tests/lab/paged.sh
 
+# Eager writes need a drive without a write cache.
+export DRIVE=7200
+
 disk=$(wavering_disk)
 seekless format "$disk" >/dev/null
 fast=$(attach_paged "$disk" alis_scheme=heat alis_replicas=4 alis_eager_mb=8)

@@ -7,6 +7,9 @@
 
 . tests/lab/power-cut.sh
 
+# Eager writes need a drive without a write cache.
+export DRIVE=7200
+
 RANGE=(-n 8192)
 fast=/dev/mapper/fast
 

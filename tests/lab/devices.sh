@@ -62,14 +62,14 @@ queue_of() {
 
 # emulate <device> [<emu argument>]...
 #
-# Makes it as slow as the drive $DRIVE: current, 7200 (the default), 5400 or ssd.
+# Makes it as slow as the drive $DRIVE: current (the default), 7200, 5400 or ssd.
 # The new device passes all bios to a request-based disk, under mq-deadline.
 emulate() {
 	local disk
 
 	[[ -z ${DEVICE:-} ]] || skip "needs an emulated disk"
 	disk=$(dm_device "$(unused_name disk)" \
-		"0 $(sectors "$1") emu $1 ${DRIVE:-7200} ${*:2}")
+		"0 $(sectors "$1") emu $1 ${DRIVE:-current} ${*:2}")
 	echo 1 >"$(queue_of "$disk")/rotational"
 	echo "$disk"
 }
