@@ -15,3 +15,5 @@ $(UNIT_TESTS): $(BUILD)/unit/%: $(BUILD)/asan/tests/unit/%.o $(UNIT_SUPPORT) \
 		$(SANITIZED_OBJECTS)
 	@mkdir -p $(@D)
 	$(CC) $(SANITIZE) -o $@ $^ $(TOOL_LIBS) -lcmocka
+
+$(BUILD)/unit/core-example: $(BUILD)/asan/Documentation/examples/next.o
