@@ -54,6 +54,21 @@ kernel_packages() {
 		"elsewhere, use the running kernel with KERNELS=host."
 }
 
+# kernel_release <kernel folder>
+kernel_release() {
+	sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \
+		"$1/headers/include/generated/utsrelease.h"
+}
+
+# stock_modules <kernel folder> [<module>]...
+#
+# The files of these modules and those in tests/lab/modules, with all they need.
+stock_modules() {
+	{ list "$LAB/modules" && echo "${@:2}"; } |
+		{ xargs modprobe -d "$1" -S "$(kernel_release "$1")" -qaD || true; } |
+		awk '$1 == "insmod" { print $2 }' | sort -u
+}
+
 # cached <folder> <command>...
 #
 # Unless the folder exists, runs the command in an empty one and moves that

@@ -4,7 +4,7 @@
 
 QUICK_TESTS += test-install
 
-.PHONY: test-install test-dkms test-system bench-boot system-deps
+.PHONY: test-install test-dkms test-system test-hibernate bench-boot system-deps
 
 test-install:
 	@tests/system/from-clone
@@ -17,6 +17,9 @@ test-dkms: deb system-deps
 
 test-system: deb system-deps
 	@tests/system/lifecycle
+
+test-hibernate: system-deps
+	@tests/system/hibernate
 
 bench-boot: tools deb system-deps
 	@tests/system/boot-time

@@ -16,7 +16,7 @@ PRISTINE=$CACHE/debian-$(list "$SYSTEM/packages" | sha1sum | cut -c -8)
 work=$(mktemp -d "$BUILD/system.XXXX")
 trap 'rm -rf "$work"' EXIT
 root=$work/root
-kernel=$("$LAB/kernel" 6.1) clock=real device=
+kernel=$("$LAB/kernel" "${KERNEL:-6.1}") clock=real device=
 
 # inside <command>...: runs it in $root, which sees none of the host's disks.
 inside() {
@@ -64,11 +64,45 @@ installed_root() {
 	install_packages "$DEBS"/{seekless_,libtip}*.deb
 }
 
-# Leaves one kernel and a small initramfs: an emulated CPU is slow to build both.
-prepare_for_guest() {
+# Leaves one kernel: an emulated CPU is slow to build for both.
+keep_one_kernel() {
 	release=$(basename "$root"/lib/modules/6.1.*)
 	rm -rf "$root"/{lib/modules/,boot/*-,usr/src/linux-*-}6.12* \
 		"$root"/var/lib/dkms/*/{kernel-,*/}6.12*
+}
+
+# Makes $root a system with the lab's $kernel, and with "make install" of the
+# work tree.  That needs neither packages nor DKMS, so it takes seconds.
+built_root() {
+	local make
+
+	cached "$PRISTINE" bootstrap
+	mkdir "$root"
+	tar -C "$PRISTINE/root" -c --exclude={./boot,./usr/{src,lib/modules}}'/*' \
+		--exclude=./usr/{include,lib/gcc,share/{doc,locale,man}} . |
+		tar -C "$root" -x
+
+	release=$(kernel_release "$kernel")
+	mkdir "$root/lib/modules/$release"
+	stock_modules "$kernel" autofs4 nfit nd_pmem |
+		xargs cp -t "$root/lib/modules/$release"
+	cp "$kernel/lib/modules/$release"/modules.{order,builtin,builtin.modinfo} \
+		"$root/lib/modules/$release"
+	cp "$kernel/headers/.config" "$root/boot/config-$release"
+	ln -s "$kernel/image" "$root/boot/vmlinuz-$release"
+	: >"$root/boot/initrd.img-$release"
+
+	make=(make -s -C "$TOP" -j "$(nproc)" KDIR="$kernel/headers")
+	MAKEFLAGS='' quietly flock "$BUILD/.lock" "${make[@]}" payload install \
+		DESTDIR="$root" PREFIX=/usr
+	cp "$BUILD/emu/$release/dm-emu.ko" ${MODULES:+"$MODULES"/*.ko} \
+		"$root/lib/modules/$release/extra"
+	cp "$BUILD/programs/blockcheck" "$root/usr/local/bin"
+	inside depmod "$release"
+}
+
+# Sets up a small initramfs, and the service that runs the guest's script.
+prepare_for_guest() {
 	printf '%s\n' MODULES=list COMPRESSLEVEL=1 RESUME=none FSTYPE=ext4 \
 		>"$root/etc/initramfs-tools/conf.d/guest"
 	printf '%s\n' virtio_pci virtio_blk ext4 \
@@ -98,22 +132,35 @@ COMMAND_LINE=(console=ttyS0 panic=-1 mitigations=off nokaslr norandmaps
 	cryptomgr.notests tsc=reliable no_timer_check
 	systemd.default_timeout_start_sec=900)
 
-# boot <script in guest/> <kernel arguments> <QEMU argument>...
-boot() {
-	local console=$BUILD/console-${0##*/}.log
+console=$BUILD/console-${0##*/}.log
+rm -f "$console"
 
-	cp "$SYSTEM/guest/$1.sh" "$work/job/script"
-	cp "$SYSTEM/guest/helpers.sh" "$work/job"
-	rm -f "$work/job/passed"
+# power_on <kernel arguments> <QEMU argument>...: returns when the guest is off.
+power_on() {
 	# The slot is kept from the first boot to the last.
 	[[ -v machine ]] || take_slot
 	choose_machine
 	timeout --foreground "${TIMEOUT:-7200}" qemu-system-x86_64 \
 		"${machine[@]}" -nodefaults -display none -no-reboot \
 		-kernel "$root/boot/vmlinuz-$release" -initrd "$work/job/initrd.img" \
-		-append "${COMMAND_LINE[*]} $2" -serial "file:$console" -serial stdio \
+		-append "${COMMAND_LINE[*]} $tsc $1" \
+		-chardev "file,id=log,append=on,path=${console//,/,,}" \
+		-serial chardev:log -serial stdio \
 		-virtfs "local,security_model=none,mount_tag=job,path=${work//,/,,}/job" \
-		"${@:3}" </dev/null
+		"${@:2}" </dev/null
+}
+
+# give_script <script in guest/>: for the next boot to run.
+give_script() {
+	cp "$SYSTEM/guest/$1.sh" "$work/job/script"
+	cp "$SYSTEM/guest/helpers.sh" "$work/job"
+	rm -f "$work/job/passed"
+}
+
+# boot <script in guest/> <kernel arguments> <QEMU argument>...
+boot() {
+	give_script "$1"
+	power_on "${@:2}"
 	[[ -e $work/job/passed ]] || die "$1 failed; see $console"
 	echo "PASS $1"
 }

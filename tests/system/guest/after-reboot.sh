@@ -46,7 +46,7 @@ done
 data_is_intact
 
 step "LVM and GRUB still understand the devices"
-[[ $(lvs 2>&1 | grep -v 'Detected seekless segment type') != *WARNING* ]]
+[[ $(lvs 2>&1 | grep -vE 'Detected (seekless|lease) segment type') != *WARNING* ]]
 for folder in / /srv/{media,archive,above}; do
 	[[ $(grub-probe -t fs_uuid "$folder") == "$(findmnt -no UUID "$folder")" ]]
 	grub-probe -t partmap "$folder" >/dev/null
