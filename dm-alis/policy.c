@@ -238,29 +238,7 @@ static void alis_invalidate_op(struct sl_policy *policy,
 static u32 alis_confirm(struct sl_policy *policy, sl_blocknr_t first,
 			sector_t copy_sector)
 {
-	const struct alis_area *area = &to_alis(policy)->area;
-	const struct alis_copy *copy =
-		alis_directory_at(&area->directory, sl_block_at(copy_sector));
-	u32 valid, offset;
-
-	if (area->lost || !copy || first - copy->home >= copy->nr_blocks ||
-	    alis_copy_place(copy, sl_block_sector(first)).sector != copy_sector)
-		return 0;
-	valid = alis_valid(area, copy) >> (first - copy->home);
-	return valid & 1 ? alis_take_stretch(&valid, &offset) : 0;
-}
-
-static enum sl_routing alis_route_op(struct sl_policy *policy,
-				     struct sl_route *route, u64 now_ns)
-{
-	return alis_route(to_alis(policy), route, now_ns);
-}
-
-static void alis_completed(struct sl_policy *policy, const struct sl_io *io,
-			   int error, u64 now_ns)
-{
-	rot_completed(&to_alis(policy)->rot, io, error, now_ns);
-	alis_route_completed(to_alis(policy), io, error, now_ns);
+	return alis_count_valid(&to_alis(policy)->area, first, copy_sector);
 }
 
 static bool alis_reset(struct sl_policy *policy)
@@ -336,9 +314,9 @@ static const struct sl_prefetcher_ops alis_prefetcher = {
 
 static const struct sl_remapper_ops alis_remapper = {
 	.invalidate = alis_invalidate_op,
-	.route = alis_route_op,
+	.route = alis_route,
 	.confirm = alis_confirm,
-	.completed = alis_completed,
+	.completed = alis_route_completed,
 };
 
 static const struct sl_policy_type alis_policy_type = {

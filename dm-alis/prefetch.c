@@ -163,7 +163,7 @@ static void enter_run(struct alis *alis, const struct alis_copy *copy)
 	prefetch->nr_run_entries++;
 
 	/* If this read goes to the disk, it is to lead into the window. */
-	alis->redirect.head = alis_slot_place(copy->slot);
+	alis->redirect.run_start = alis_slot_place(copy->slot);
 	sl_trace(&alis->policy, "enter run", sl_block_sector(copy->home),
 		 copy->nr_blocks * SL_BLOCK_SECTORS, copy->group);
 }

@@ -26,8 +26,10 @@ static void count_request(struct alis *alis, bool copied)
 
 static bool is_near(const struct alis *alis, struct sl_place place)
 {
-	const struct sl_place *head = &alis->redirect.head;
+	const struct sl_place *head = &alis->redirect.run_start;
 
+	if (head->device != SL_AREA)
+		head = &alis->policy.disk->head;
 	return place.device == head->device &&
 	       place.sector - head->sector < NEAR_SECTORS;
 }
@@ -63,18 +65,17 @@ struct alis_copy *alis_best_copy(struct alis *alis, sl_blocknr_t first,
  * than staying among the homes.  With a share p of the disk's requests in the
  * area, p * p of the jumps are within it and 2p(1 - p) go between the two.
  */
-static bool detour_gains(struct alis_redirect *redirect)
+static bool detour_gains(struct alis_redirect *redirect,
+			 const struct sl_disk *disk)
 {
-	struct ewma_alis *from_home = redirect->jump_us[SL_ORIGIN];
-	struct ewma_alis *from_area = redirect->jump_us[SL_AREA];
-	u64 between_us = ewma_alis_read(&from_home[SL_AREA]) +
-			 ewma_alis_read(&from_area[SL_ORIGIN]);
+	u64 between_ns = (u64)disk->jump_ns[SL_ORIGIN][SL_AREA] +
+			 disk->jump_ns[SL_AREA][SL_ORIGIN];
 	u64 p = ewma_alis_read(&redirect->copied_share);
 	u64 q = ALL - p;
 
 	return p >= NEARLY_ALL ||
-	       p * ewma_alis_read(&from_area[SL_AREA]) + q * between_us <=
-		       (ALL + q) * ewma_alis_read(&from_home[SL_ORIGIN]) ||
+	       p * disk->jump_ns[SL_AREA][SL_AREA] + q * between_ns <=
+		       (ALL + q) * disk->jump_ns[SL_ORIGIN][SL_ORIGIN] ||
 	       ++redirect->nr_declined % PROBE_READS == 0;
 }
 
@@ -93,15 +94,16 @@ static void route_read(struct alis *alis, struct sl_route *route)
 	if (!copy)
 		return;
 	place = alis_copy_place(copy, route->sector);
-	if (!is_near(alis, place) && !detour_gains(redirect))
+	if (!is_near(alis, place) && !detour_gains(redirect, alis->policy.disk))
 		return;
 	route->place = place;
 	redirect->nr_reads++;
 }
 
-enum sl_routing alis_route(struct alis *alis, struct sl_route *route,
+enum sl_routing alis_route(struct sl_policy *policy, struct sl_route *route,
 			   u64 now_ns)
 {
+	struct alis *alis = to_alis(policy);
 	struct alis_log *log = alis->area.log;
 	enum sl_routing routing;
 
@@ -129,8 +131,7 @@ enum sl_routing alis_route(struct alis *alis, struct sl_route *route,
 	if (!(log && alis_log_read(log, route)) &&
 	    !rot_replica_read(&alis->rot, route, now_ns))
 		route_read(alis, route);
-	alis->redirect.head = route->place;
-	alis->redirect.head.sector += route->sectors;
+	alis->redirect.run_start.device = SL_ORIGIN;
 	return SL_ROUTE_GO;
 }
 
@@ -151,34 +152,12 @@ static void read_failed(struct alis *alis, const struct sl_io *io)
 		alis_lose_area_locked(&alis->area, "Area keeps failing reads");
 }
 
-static void time_jump(struct alis *alis, const struct sl_io *io, u64 now_ns)
+void alis_route_completed(struct sl_policy *policy, const struct sl_io *io,
+			  int error, u64 done_ns)
 {
-	struct alis_redirect *redirect = &alis->redirect;
-	struct ewma_alis *jump_us =
-		&redirect->jump_us[redirect->last_end.device][io->place.device];
-	u64 busy_ns = now_ns - max(io->issued_ns, redirect->last_end_ns);
-
-	if (io->place.sector != redirect->last_end.sector) {
-		busy_ns -= min(busy_ns,
-			       sl_transfer_ns(alis->policy.disk, io->sectors));
-		busy_ns = min_t(u64, busy_ns,
-				4ULL * alis->policy.disk->seek_ns);
-		ewma_alis_add(jump_us, div_u64(busy_ns, NSEC_PER_USEC) + 1);
-	}
-	redirect->last_end = io->place;
-	redirect->last_end.sector += io->sectors;
-	redirect->last_end_ns = now_ns;
-}
-
-void alis_route_completed(struct alis *alis, const struct sl_io *io, int error,
-			  u64 now_ns)
-{
-	/* The worker's I/O is not part of the load, and handles its own errors. */
-	if (io->kind == SL_IO_TRANSFER ||
-	    (io->op != SL_READ && io->op != SL_WRITE))
-		return;
-	if (!error)
-		time_jump(alis, io, now_ns);
-	else if (io->op == SL_READ && io->place.device == SL_AREA)
-		read_failed(alis, io);
+	rot_completed(&to_alis(policy)->rot, io, error, done_ns);
+	/* The worker handles the errors of its own transfers. */
+	if (error && io->kind != SL_IO_TRANSFER && io->op == SL_READ &&
+	    io->place.device == SL_AREA)
+		read_failed(to_alis(policy), io);
 }

@@ -13,18 +13,13 @@ DECLARE_EWMA(alis, 4, 16)
 
 /**
  * struct alis_redirect - under the lock
- * @head: where the last read that was routed will leave the disk's head
- * @last_end: where the last command that completed left it
- * @jump_us: the recent cost of a jump from one device to the same or the other
+ * @run_start: where a reader has just entered a run; the origin if none has
  * @copied_share: how many of the recent requests to the disk had a copy
  * @nr_errors: failed reads of the area since the last resume
  * @nr_reads: those that were sent to a copy
  */
 struct alis_redirect {
-	struct sl_place head;
-	struct sl_place last_end;
-	u64 last_end_ns;
-	struct ewma_alis jump_us[SL_AREA + 1][SL_AREA + 1];
+	struct sl_place run_start;
 	struct ewma_alis copied_share;
 	u32 nr_declined;
 	u32 nr_errors;
@@ -35,9 +30,10 @@ struct alis_redirect {
 struct alis_copy *alis_best_copy(struct alis *alis, sl_blocknr_t first,
 				 sl_blocknr_t end);
 
-enum sl_routing alis_route(struct alis *alis, struct sl_route *route,
+/* The remapper's operations of those names. */
+enum sl_routing alis_route(struct sl_policy *policy, struct sl_route *route,
 			   u64 now_ns);
-void alis_route_completed(struct alis *alis, const struct sl_io *io, int error,
-			  u64 now_ns);
+void alis_route_completed(struct sl_policy *policy, const struct sl_io *io,
+			  int error, u64 done_ns);
 
 #endif

@@ -166,7 +166,7 @@ void alis_area_write(struct alis_area *area, const struct sl_request *request,
 /* Returns true after holding a write that may not start.  Needs the lock. */
 bool alis_area_holds(struct alis_area *area, const struct sl_route *route);
 
-/* valid.c: which copies may be served.  The first four need the lock. */
+/* valid.c: which copies may be served.  The first five need the lock. */
 
 u32 alis_valid(const struct alis_area *area, const struct alis_copy *copy);
 
@@ -174,6 +174,10 @@ u32 alis_valid(const struct alis_area *area, const struct alis_copy *copy);
 bool alis_can_serve(const struct alis_area *area,
 		    const struct alis_directory *directory,
 		    const struct alis_copy *copy, struct alis_range range);
+
+/* How many blocks from @first on are valid at the area's @sector. */
+u32 alis_count_valid(const struct alis_area *area, sl_blocknr_t first,
+		     sector_t sector);
 void alis_set_valid(struct alis_area *area, struct alis_directory *directory,
 		    struct alis_copy *copy, u32 valid);
 void alis_invalidate(struct alis_area *area, struct alis_range range);

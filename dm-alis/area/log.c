@@ -47,6 +47,8 @@ bool alis_log_has_disk(const struct alis_log *log)
 }
 
 /*
+ * Copies and checksums up to 128 KiB, so it runs without the lock.
+ *
  * Data that looks like a header must never enter the log, or a record could be
  * forged.  If there is any, the record goes out empty, and its writes are then
  * routed again, the offender with a mark that keeps it out.
@@ -104,9 +106,9 @@ static void write_record(struct alis_log *log, u64 now_ns)
 		.data = log->disk,
 		.fua = true,
 		.urgent = true,
+		.prepare = prepare_record,
 		.done = record_written,
 	};
-	prepare_record(log->area->policy, &log->transfer);
 	log->writes++;
 	sl_transfer_start(log->area->policy, &log->transfer);
 }

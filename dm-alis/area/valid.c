@@ -3,7 +3,7 @@
  * Which copies may be served.
  *
  * A discard can cover millions of copies, which is too many to visit with
- * interrupts off.  Its range is then deferred: alis_valid() hides the blocks at
+ * the lock held.  Its range is then deferred: alis_valid() hides the blocks at
  * once, and the worker clears their bits in batches.
  */
 #include "area.h"
@@ -38,6 +38,20 @@ bool alis_can_serve(const struct alis_area *area,
 		    copy[1].slot != copy->slot + copy->nr_blocks)
 			return false;
 	}
+}
+
+u32 alis_count_valid(const struct alis_area *area, sl_blocknr_t first,
+		     sector_t sector)
+{
+	const struct alis_copy *copy = alis_directory_at(&area->directory,
+							 sl_block_at(sector));
+	u32 valid, offset;
+
+	if (area->lost || !copy || first - copy->home >= copy->nr_blocks ||
+	    alis_copy_place(copy, sl_block_sector(first)).sector != sector)
+		return 0;
+	valid = alis_valid(area, copy) >> (first - copy->home);
+	return valid & 1 ? alis_take_stretch(&valid, &offset) : 0;
 }
 
 void alis_set_valid(struct alis_area *area, struct alis_directory *directory,

@@ -86,8 +86,8 @@ static bool under_pressure(const struct rot *rot)
 static u64 write_back_due_ns(const struct rot *rot)
 {
 	const struct alis_log *log = rot->area->log;
-	u64 due_ns = rot->area->policy->disk->last_demand_ns +
-		     (u64)rot->eager_idle_ms * NSEC_PER_MSEC;
+	u64 due_ns = sl_idle_at(rot->area->policy->disk,
+				(u64)rot->eager_idle_ms * NSEC_PER_MSEC);
 
 	if (log->reusable == log->sequence)
 		return SL_NEVER;

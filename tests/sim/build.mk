@@ -39,7 +39,7 @@ test-sweep: $(BUILD)/sim/sweep
 test-sim-full:
 	@$(MAKE) test-sim SOAK='seeds=1000 requests=10000' SWEEP='seeds=4'
 
-mutants: $(SIM_PROGRAMS) $(BUILD)/unit/alis-erase
+mutants: $(SIM_PROGRAMS) $(BUILD)/unit/alis-erase $(BUILD)/unit/paged-eager
 	@tests/sim/mutate $(BUILD) $(MUTANTS)
 
 coverage:

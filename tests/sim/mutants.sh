@@ -20,6 +20,8 @@ mutant failed-fetch core/sched/command.c 'end_block(engine, block, io->error)' \
 mutant invalidate-copy dm-alis/area/valid.c \
 	'alis_set_valid(area, directory, copy, copy->valid & ~stale);'
 mutant cancel-copying dm-alis/area/valid.c 'copy->filling &= ~stale;'
+mutant confirm-copy dm-alis/area/valid.c \
+	'valid = alis_valid(area, copy) >>' 'valid = alis_copy_all(copy) >>'
 mutant verify-copies dm-alis/area/copy.c 'cancel_differing(area, &fill);' ';'
 
 # Commit order
@@ -69,8 +71,6 @@ mutant flag-invalidated dm-alis/area/valid.c 'if (copy->valid & ~valid)' \
 	'if (false)'
 mutant flag-dropped dm-alis/area/valid.c 'alis_mark_stale(area, old, copy);' ';'
 mutant flag-at-resume dm-alis/area/store.c 'alis_mark_all_stale(area);'
-mutant flag-records dm-alis/area/log.c \
-	'alis_mark_slots_stale(log->area, log->first_slot + block, nr_blocks);'
 mutant commit-written-end dm-alis/area/erase.c \
 	'error = alis_commit(area) ?: alis_commit(area);' 'error = 0;'
 mutant erase-barrier dm-alis/area/erase.c 'sl_area_barrier(area->policy);'
@@ -80,6 +80,10 @@ mutant flush-erased dm-alis/area/erase.c \
 mutant erase-dirty-home dm-alis/area/erase.c \
 	'alis_directory_find(&area->dirty, range.first, range.end)' false
 mutant no-pass-while-erasing dm-alis/pass.c 'erasing && !error' false
+
+trials=(paged-eager)
+mutant flag-records dm-alis/area/log.c \
+	'alis_mark_slots_stale(log->area, log->first_slot + block, nr_blocks);'
 
 # Pass-through
 

@@ -256,6 +256,35 @@ static void a_held_write_does_not_wait_for_a_plan(void **state)
 	assert_status(&rig, "alis_eager_evictions", 1);
 }
 
+/* Whether any of the log's first slots starts like @block at @version. */
+static bool log_has(u32 block, u16 version)
+{
+	static u8 wanted[SL_BLOCK_BYTES], found[SL_BLOCK_BYTES];
+	u32 slot;
+
+	paged_rig_contents(block, version, wanted);
+	for (slot = 0; slot < 8 * SL_BLOCKS_PER_MB; slot++) {
+		paged_rig_peek(&rig, slot, found);
+		if (!memcmp(found, wanted, SL_BLOCK_BYTES))
+			return true;
+	}
+	return false;
+}
+
+static void every_pass_erases_the_log(void **state)
+{
+	u16 version;
+
+	for (version = 1; version <= 2; version++) {
+		paged_rig_write(&rig, 7, 1, true);
+		assert_true(log_has(7, version));
+		assert_int_equal(sim_message(rig.sim, "reorganize"), 0);
+		assert_true(
+			sim_await(rig.sim, "alis_state", "idle", MINUTE_NS));
+		assert_false(log_has(7, version));
+	}
+}
+
 static u32 nr_events;
 
 static void count_event(struct sl_host *host)
@@ -307,6 +336,7 @@ int main(void)
 		TEST(a_slot_outlasts_its_slowest_reader),
 		TEST(a_dead_log_fails_only_its_own_blocks),
 		TEST(a_checkpoint_message_empties_the_log),
+		TEST(every_pass_erases_the_log),
 		TEST(a_held_write_does_not_wait_for_a_plan),
 		TEST(a_failed_log_raises_an_event_and_refuses_passthrough),
 	};
