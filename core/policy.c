@@ -2,19 +2,6 @@
 /* The lock, the clock and the deadlines, as policies use them. */
 #include "engine.h"
 
-unsigned long sl_lock(struct sl_policy *policy) __acquires(policy)
-{
-	spin_lock(policy->lock);
-	return 0;
-}
-EXPORT_SYMBOL_GPL(sl_lock);
-
-void sl_unlock(struct sl_policy *policy, unsigned long flags) __releases(policy)
-{
-	spin_unlock(policy->lock);
-}
-EXPORT_SYMBOL_GPL(sl_unlock);
-
 u64 sl_now_ns(const struct sl_policy *policy)
 {
 	return sl_engine_now_ns(sl_engine_of(policy));

@@ -42,12 +42,12 @@ EXPORT_SYMBOL_GPL(sl_transfer_start);
 int sl_transfer_wait(struct sl_policy *policy, struct sl_transfer *transfers,
 		     u32 count)
 {
-	unsigned long flags = sl_lock(policy);
 	u32 i, pending = count;
 
+	sl_lock(policy);
 	for (i = 0; i < count; i++)
 		enqueue(policy, &transfers[i], &pending);
-	sl_unlock(policy, flags);
+	sl_unlock(policy);
 	sl_engine_wait(sl_engine_of(policy), &pending);
 
 	for (i = 0; i < count; i++)

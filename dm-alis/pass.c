@@ -16,9 +16,9 @@ static void wait_for(struct alis *alis, u64 delay_ns)
 
 static void enter(struct alis *alis, enum alis_stage stage)
 {
-	unsigned long flags = sl_lock(&alis->policy);
 	struct alis_pass *pass = &alis->pass;
 
+	sl_lock(&alis->policy);
 	pass->stage = stage;
 	pass->cursor = 0;
 	pass->wait_until_ns = 0;
@@ -26,30 +26,30 @@ static void enter(struct alis *alis, enum alis_stage stage)
 		pass->job = ALIS_JOB_NONE;
 	if (stage != ALIS_IDLE || pass->wanted)
 		sl_work_at(&alis->policy, 0);
-	sl_unlock(&alis->policy, flags);
+	sl_unlock(&alis->policy);
 }
 
 /* Whether the device has been idle since this was last asked. */
 static bool was_idle(struct alis *alis)
 {
-	unsigned long flags = sl_lock(&alis->policy);
-	u64 requests = alis->learner.requests - alis->pass.mark_requests;
-	u64 now_ns = sl_now_ns(&alis->policy);
-	u64 elapsed_ms = div_u64(now_ns - alis->pass.mark_ns, NSEC_PER_MSEC);
+	u64 requests, now_ns, elapsed_ms;
 
+	sl_lock(&alis->policy);
+	requests = alis->learner.requests - alis->pass.mark_requests;
+	now_ns = sl_now_ns(&alis->policy);
+	elapsed_ms = div_u64(now_ns - alis->pass.mark_ns, NSEC_PER_MSEC);
 	alis->pass.mark_requests = alis->learner.requests;
 	alis->pass.mark_ns = now_ns;
-	sl_unlock(&alis->policy, flags);
+	sl_unlock(&alis->policy);
 	return requests * 1000 <= elapsed_ms * alis->settings.idle_iops;
 }
 
 static void begin(struct alis *alis, enum alis_job job)
 {
-	unsigned long flags = sl_lock(&alis->policy);
-
+	sl_lock(&alis->policy);
 	alis->pass.job = job;
 	alis->pass.wanted &= ~BIT(job);
-	sl_unlock(&alis->policy, flags);
+	sl_unlock(&alis->policy);
 	was_idle(alis);
 	enter(alis,
 	      job == ALIS_JOB_VERIFY ? ALIS_VERIFYING : ALIS_WRITING_BACK);
@@ -105,14 +105,12 @@ static int write_back(struct alis *alis)
 
 static int plan(struct alis *alis)
 {
-	unsigned long flags;
-
 	/* A pass that was asked for also copies what was read only once. */
 	alis_plan(&alis->planner, alis->pass.job == ALIS_JOB_PASS ? 1 : 2);
-	flags = sl_lock(&alis->policy);
+	sl_lock(&alis->policy);
 	alis_swap_directory(&alis->area, &alis->planner.next);
 	alis_prefetch_forget(alis);
-	sl_unlock(&alis->policy, flags);
+	sl_unlock(&alis->policy);
 	alis->learner.missed_repeats = 0;
 	alis->pass.copied_at_start = alis->area.copied_blocks;
 	enter(alis, ALIS_COPYING);
@@ -267,24 +265,26 @@ static int step(struct alis *alis)
 
 static void abandon(struct alis *alis)
 {
-	unsigned long flags = sl_lock(&alis->policy);
-
+	sl_lock(&alis->policy);
 	alis_lose_area_locked(&alis->area, "Area has failed");
 	alis->pass.wanted = 0;
-	sl_unlock(&alis->policy, flags);
+	sl_unlock(&alis->policy);
 	alis_resume_writes(&alis->area);
 	enter(alis, ALIS_IDLE);
 }
 
 void alis_pass_work(struct alis *alis)
 {
-	unsigned long flags = sl_lock(&alis->policy);
 	struct alis_pass *pass = &alis->pass;
-	enum alis_job wanted = pass->wanted ? ilog2(pass->wanted) : 0;
-	bool erasing = alis->area.eraser.nr_secure;
-	int error = alis->area.lost ? -EIO : 0;
+	enum alis_job wanted;
+	bool erasing;
+	int error;
 
-	sl_unlock(&alis->policy, flags);
+	sl_lock(&alis->policy);
+	wanted = pass->wanted ? ilog2(pass->wanted) : 0;
+	erasing = alis->area.eraser.nr_secure;
+	error = alis->area.lost ? -EIO : 0;
+	sl_unlock(&alis->policy);
 
 	/* Until a secure erase has ended, home still has the data to be erased. */
 	if (erasing && !error)
@@ -323,15 +323,15 @@ void alis_pass_resume(struct alis *alis)
 
 void alis_pass_suspend(struct alis *alis)
 {
-	unsigned long flags = sl_lock(&alis->policy);
 	struct alis_pass *pass = &alis->pass;
 
+	sl_lock(&alis->policy);
 	/* A pass that was asked for starts again after the resume. */
 	if (pass->job == ALIS_JOB_PASS)
 		pass->wanted |= BIT(ALIS_JOB_PASS);
 	pass->job = ALIS_JOB_NONE;
 	pass->stage = ALIS_IDLE;
-	sl_unlock(&alis->policy, flags);
+	sl_unlock(&alis->policy);
 }
 
 const char *alis_pass_state(const struct alis *alis)

@@ -133,7 +133,6 @@ static int alis_create(struct sl_policy *policy, const char **reason)
 	struct alis *alis = to_alis(policy);
 	struct alis_geometry geometry = {};
 	const char *refusal;
-	unsigned long flags;
 
 	if (allocate_tables(alis)) {
 		alis_destroy(policy);
@@ -148,9 +147,9 @@ static int alis_create(struct sl_policy *policy, const char **reason)
 		*reason = refusal;
 		return -EINVAL;
 	}
-	flags = sl_lock(policy);
+	sl_lock(policy);
 	alis_prefetch_init(alis);
-	sl_unlock(policy, flags);
+	sl_unlock(policy);
 	return 0;
 }
 
@@ -158,7 +157,6 @@ static int alis_resume(struct sl_policy *policy, bool missed_writes)
 {
 	struct alis *alis = to_alis(policy);
 	struct alis_area *area = &alis->area;
-	unsigned long flags;
 	int error;
 
 	alis->redirect.nr_errors = 0;
@@ -173,13 +171,13 @@ static int alis_resume(struct sl_policy *policy, bool missed_writes)
 		return error;
 	}
 
-	flags = sl_lock(policy);
+	sl_lock(policy);
 	policy->owns_data = alis_runheat(area) || area->dirty.nr_copies ||
 			    (area->log &&
 			     (area->log->placer || area->log->map.nr_mapped));
 	policy->keeps_copies = area->directory.nr_copies;
 	alis_prefetch_forget(alis);
-	sl_unlock(policy, flags);
+	sl_unlock(policy);
 	alis_learner_resume(&alis->learner);
 	alis_pass_resume(alis);
 	return 0;

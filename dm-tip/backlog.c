@@ -85,7 +85,6 @@ int dm_tip_backlog_add(struct dm_tip_stream *stream,
 {
 	struct dm_tip *tip = stream->tip;
 	struct batch *batch;
-	unsigned long flags;
 	int error = 0;
 	u32 i;
 
@@ -97,7 +96,7 @@ int dm_tip_backlog_add(struct dm_tip_stream *stream,
 	for (i = 0; i < count; i++)
 		clip_into(batch, tip->policy.setup, &extents[i]);
 
-	flags = sl_lock(&tip->policy);
+	sl_lock(&tip->policy);
 	if (stream->user->hints + batch->count > tip->user_hints) {
 		tip->refused++;
 		error = -ENOBUFS;
@@ -105,7 +104,7 @@ int dm_tip_backlog_add(struct dm_tip_stream *stream,
 		append(stream, batch);
 		batch = NULL;
 	}
-	sl_unlock(&tip->policy, flags);
+	sl_unlock(&tip->policy);
 	kfree(batch);
 	return error;
 }

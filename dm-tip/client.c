@@ -11,12 +11,11 @@ static LIST_HEAD(targets);
 
 static void set_live(struct dm_tip *tip, bool live)
 {
-	unsigned long flags = sl_lock(&tip->policy);
-
+	sl_lock(&tip->policy);
 	tip->live = live;
 	if (live && tip->nr_streams)
 		sl_prefetch_at(&tip->policy, 0);
-	sl_unlock(&tip->policy, flags);
+	sl_unlock(&tip->policy);
 }
 
 void dm_tip_publish(struct dm_tip *tip)
@@ -126,9 +125,10 @@ static u32 head_range(struct dm_tip_client *client)
 	bool has_next = false, has_waiting = false;
 
 	list_for_each_entry(stream, &client->streams, client_link) {
-		unsigned long flags = sl_lock(&stream->tip->policy);
-		u32 range = stream->cursor.last_range + 1;
+		u32 range;
 
+		sl_lock(&stream->tip->policy);
+		range = stream->cursor.last_range + 1;
 		if (!has_next || dm_tip_range_before(next, range))
 			next = range;
 		has_next = true;
@@ -137,7 +137,7 @@ static u32 head_range(struct dm_tip_client *client)
 			waiting = range;
 			has_waiting = true;
 		}
-		sl_unlock(&stream->tip->policy, flags);
+		sl_unlock(&stream->tip->policy);
 	}
 	return has_waiting && dm_tip_range_before(waiting, next) ? waiting :
 								   next;
@@ -149,12 +149,11 @@ static void cancel_stream(struct dm_tip_stream *stream, const u32 *end_range)
 	bool more;
 
 	do {
-		unsigned long flags = sl_lock(&tip->policy);
-
+		sl_lock(&tip->policy);
 		more = dm_tip_stream_cancel(stream, end_range);
 		if (!more && tip->live)
 			sl_prefetch_at(&tip->policy, 0);
-		sl_unlock(&tip->policy, flags);
+		sl_unlock(&tip->policy);
 		cond_resched();
 	} while (more);
 }

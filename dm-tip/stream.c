@@ -54,7 +54,6 @@ int dm_tip_stream_open(struct dm_tip *tip, struct dm_tip_client *client,
 {
 	struct dm_tip_stream *stream;
 	struct dm_tip_user *user, *spare;
-	unsigned long flags;
 	int error = -ENOMEM;
 
 	stream = kzalloc(sizeof(*stream), GFP_NOIO | __GFP_ACCOUNT);
@@ -62,7 +61,7 @@ int dm_tip_stream_open(struct dm_tip *tip, struct dm_tip_client *client,
 	if (!stream || !spare)
 		goto out;
 
-	flags = sl_lock(&tip->policy);
+	sl_lock(&tip->policy);
 	user = user_of(tip, client, &spare);
 	if (user->streams < tip->user_streams) {
 		start_stream(tip, user, stream);
@@ -74,7 +73,7 @@ int dm_tip_stream_open(struct dm_tip *tip, struct dm_tip_client *client,
 		tip->refused++;
 		error = -ENOBUFS;
 	}
-	sl_unlock(&tip->policy, flags);
+	sl_unlock(&tip->policy);
 out:
 	kfree(stream);
 	kfree(spare);
@@ -85,12 +84,12 @@ void dm_tip_stream_close(struct dm_tip_stream *stream)
 {
 	struct dm_tip_user *user = stream->user;
 	struct dm_tip *tip = stream->tip;
-	unsigned long flags = sl_lock(&tip->policy);
 
+	sl_lock(&tip->policy);
 	while (dm_tip_stream_cancel(stream, NULL)) {
-		sl_unlock(&tip->policy, flags);
+		sl_unlock(&tip->policy);
 		cond_resched();
-		flags = sl_lock(&tip->policy);
+		sl_lock(&tip->policy);
 	}
 	if (tip->unreviewed == stream)
 		tip->unreviewed = NULL;
@@ -102,7 +101,7 @@ void dm_tip_stream_close(struct dm_tip_stream *stream)
 	}
 	if (tip->live && tip->nr_streams)
 		sl_prefetch_at(&tip->policy, 0);
-	sl_unlock(&tip->policy, flags);
+	sl_unlock(&tip->policy);
 
 	list_del(&stream->client_link);
 	kfree(stream);

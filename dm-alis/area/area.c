@@ -30,10 +30,9 @@ void alis_area_destroy(struct alis_area *area)
 
 void alis_wake_worker(struct alis_area *area, u64 when_ns)
 {
-	unsigned long flags = sl_lock(area->policy);
-
+	sl_lock(area->policy);
 	sl_work_at(area->policy, when_ns);
-	sl_unlock(area->policy, flags);
+	sl_unlock(area->policy);
 }
 
 void alis_lose_area_locked(struct alis_area *area, const char *reason)
@@ -48,10 +47,9 @@ void alis_lose_area_locked(struct alis_area *area, const char *reason)
 
 void alis_lose_area(struct alis_area *area, const char *reason)
 {
-	unsigned long flags = sl_lock(area->policy);
-
+	sl_lock(area->policy);
 	alis_lose_area_locked(area, reason);
-	sl_unlock(area->policy, flags);
+	sl_unlock(area->policy);
 }
 
 void alis_area_write(struct alis_area *area, const struct sl_request *request,

@@ -21,26 +21,26 @@ struct fill {
 /* Returns false, and does nothing, if home does not have the current data. */
 static bool begin_fill(struct alis_area *area, struct alis_copy *copy)
 {
-	unsigned long flags = sl_lock(area->policy);
 	sl_blocknr_t end = alis_copy_end(copy);
-	bool at_home = !alis_directory_find(&area->dirty, copy->home, end) &&
-		       !(area->log &&
-			 alis_log_map_find(&area->log->map, copy->home, end));
+	bool at_home;
 
+	sl_lock(area->policy);
+	at_home = !alis_directory_find(&area->dirty, copy->home, end) &&
+		  !(area->log &&
+		    alis_log_map_find(&area->log->map, copy->home, end));
 	if (at_home) {
 		alis_set_valid(area, &area->directory, copy, 0);
 		copy->filling = alis_copy_all(copy);
 	}
-	sl_unlock(area->policy, flags);
+	sl_unlock(area->policy);
 	return at_home;
 }
 
 static void cancel(struct alis_area *area, struct alis_copy *copy)
 {
-	unsigned long flags = sl_lock(area->policy);
-
+	sl_lock(area->policy);
 	copy->filling = 0;
-	sl_unlock(area->policy, flags);
+	sl_unlock(area->policy);
 }
 
 static void read_homes(struct alis_area *area, struct fill *fill, u32 *next)

@@ -172,7 +172,6 @@ static u32 take_valid(struct alis_area *area,
 int alis_make_dirty(struct alis_area *area, const struct alis_directory *chosen)
 {
 	u32 count = take_valid(area, chosen);
-	unsigned long flags;
 	int error;
 
 	if (!count)
@@ -188,10 +187,10 @@ int alis_make_dirty(struct alis_area *area, const struct alis_directory *chosen)
 	error = commit_table(area, count);
 
 	while (count--) {
-		flags = sl_lock(area->policy);
+		sl_lock(area->policy);
 		mark_copy(area, alis_directory_push(&area->dirty), true);
 		area->nr_writable = error ? 0 : area->dirty.nr_copies;
-		sl_unlock(area->policy, flags);
+		sl_unlock(area->policy);
 	}
 	return error;
 }
@@ -200,7 +199,6 @@ int alis_make_dirty(struct alis_area *area, const struct alis_directory *chosen)
 int alis_clean_dirty(struct alis_area *area)
 {
 	struct alis_directory *dirty = &area->dirty;
-	unsigned long flags;
 	u32 count;
 	int error;
 
@@ -219,13 +217,13 @@ int alis_clean_dirty(struct alis_area *area)
 		return error;
 	error = commit_table(area, count);
 
-	flags = sl_lock(area->policy);
+	sl_lock(area->policy);
 	area->nr_writable = min(area->nr_writable, count);
 	while (!error && dirty->nr_copies > count) {
 		mark_copy(area, &dirty->copies[--dirty->nr_copies], false);
-		sl_unlock(area->policy, flags);
-		flags = sl_lock(area->policy);
+		sl_unlock(area->policy);
+		sl_lock(area->policy);
 	}
-	sl_unlock(area->policy, flags);
+	sl_unlock(area->policy);
 	return error;
 }

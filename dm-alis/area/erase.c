@@ -211,7 +211,6 @@ int alis_erase_step(struct alis_area *area, u32 *next_zone)
 static int prepare_sweep(struct alis_area *area)
 {
 	const struct sl_request *request;
-	unsigned long flags;
 	int error;
 
 	list_for_each_entry(request, &area->eraser.serving, link) {
@@ -226,9 +225,9 @@ static int prepare_sweep(struct alis_area *area)
 			return error ?: -EINPROGRESS;
 		}
 		/* A copy may have been dirty or filled since the request came. */
-		flags = sl_lock(area->policy);
+		sl_lock(area->policy);
 		alis_invalidate(area, range);
-		sl_unlock(area->policy, flags);
+		sl_unlock(area->policy);
 	}
 	alis_apply_deferred(area);
 	return 0;
@@ -238,14 +237,13 @@ static int prepare_sweep(struct alis_area *area)
 void alis_serve_secure_erases(struct alis_area *area)
 {
 	struct alis_eraser *eraser = &area->eraser;
-	unsigned long flags;
 	int error = 0;
 
 	if (list_empty(&eraser->serving)) {
-		flags = sl_lock(area->policy);
+		sl_lock(area->policy);
 		list_splice_tail_init(&area->holds.lists[ALIS_HOLD_ERASE],
 				      &eraser->serving);
-		sl_unlock(area->policy, flags);
+		sl_unlock(area->policy);
 		eraser->next_zone = 0;
 		alis_resume_writes(area);
 	}

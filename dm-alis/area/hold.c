@@ -39,10 +39,10 @@ enum sl_routing alis_hold(struct alis_holds *holds, enum alis_hold reason,
 void alis_release(struct alis_holds *holds, enum alis_hold reason,
 		  struct list_head *list, int error)
 {
-	unsigned long flags = sl_lock(holds->policy);
 	struct sl_request *request;
 	LIST_HEAD(released);
 
+	sl_lock(holds->policy);
 	/* Routing may put a request back on @list. */
 	list_splice_tail_init(list, &released);
 	while ((request = sl_request_pop(&released))) {
@@ -51,33 +51,34 @@ void alis_release(struct alis_holds *holds, enum alis_hold reason,
 			sl_request_finish(holds->policy, request, error);
 		else
 			sl_request_retry(holds->policy, request);
-		sl_unlock(holds->policy, flags);
-		flags = sl_lock(holds->policy);
+		sl_unlock(holds->policy);
+		sl_lock(holds->policy);
 	}
-	sl_unlock(holds->policy, flags);
+	sl_unlock(holds->policy);
 }
 
 bool alis_quiesce(struct alis_holds *holds)
 {
-	unsigned long flags = sl_lock(holds->policy);
 	bool done;
 
+	sl_lock(holds->policy);
 	holds->quiescing = true;
 	done = quiesced(holds);
-	sl_unlock(holds->policy, flags);
+	sl_unlock(holds->policy);
 	return done;
 }
 
 bool alis_unquiesce(struct alis_holds *holds)
 {
-	unsigned long flags = sl_lock(holds->policy);
-	bool waited = holds->nr_held[ALIS_HOLD_QUIESCE];
+	bool waited;
 
+	sl_lock(holds->policy);
+	waited = holds->nr_held[ALIS_HOLD_QUIESCE];
 	/* Learning is put off while writes are quiesced. */
 	if (holds->quiescing)
 		sl_work_at(holds->policy, 0);
 	holds->quiescing = false;
-	sl_unlock(holds->policy, flags);
+	sl_unlock(holds->policy);
 	alis_release_all(holds, ALIS_HOLD_QUIESCE, 0);
 	return waited;
 }

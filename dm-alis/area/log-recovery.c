@@ -6,10 +6,9 @@
 
 static void set_log(struct alis_area *area, struct alis_log *log)
 {
-	unsigned long flags = sl_lock(area->policy);
-
+	sl_lock(area->policy);
 	area->log = log;
-	sl_unlock(area->policy, flags);
+	sl_unlock(area->policy);
 }
 
 static int create_log(struct alis_area *area, u32 nr_slots)

@@ -27,9 +27,9 @@ static int write_back_step(struct alis_log *log, struct alis_range *range,
 {
 	struct alis_batch *batch = &log->area->batch;
 	struct sl_policy *policy = log->area->policy;
-	unsigned long flags = sl_lock(policy);
 	u32 visits = 0, nr_blocks;
 
+	sl_lock(policy);
 	while (batch->nr_extents < max_extents) {
 		const struct alis_log_slot *slot =
 			alis_log_map_find(&log->map, range->first, range->end);
@@ -48,27 +48,27 @@ static int write_back_step(struct alis_log *log, struct alis_range *range,
 		range->first = slot->home + nr_blocks;
 		if (++visits % LOCKED_VISITS)
 			continue;
-		sl_unlock(policy, flags);
+		sl_unlock(policy);
 		cond_resched();
-		flags = sl_lock(policy);
+		sl_lock(policy);
 	}
-	sl_unlock(policy, flags);
+	sl_unlock(policy);
 	return alis_write_back(batch);
 }
 
 static void unmap(struct alis_log *log, struct alis_range range, u64 sequence)
 {
 	while (range.first < range.end) {
-		unsigned long flags = sl_lock(log->area->policy);
-		struct alis_log_slot *slot =
-			alis_log_map_find(&log->map, range.first, range.end);
+		struct alis_log_slot *slot;
 
+		sl_lock(log->area->policy);
+		slot = alis_log_map_find(&log->map, range.first, range.end);
 		range.first = slot ? slot->home + 1 : range.end;
 		if (slot && slot->sequence <= sequence) {
 			alis_log_map_remove(&log->map, slot);
 			log->cleaned_blocks++;
 		}
-		sl_unlock(log->area->policy, flags);
+		sl_unlock(log->area->policy);
 		cond_resched();
 	}
 }
@@ -103,7 +103,6 @@ int alis_log_write_checkpoint(struct alis_log *log)
 static int retire(struct alis_log *log, u64 sequence)
 {
 	struct sl_policy *policy = log->area->policy;
-	unsigned long flags;
 	int error;
 
 	/* Even the checkpoint in memory waits for this, as it may be reused. */
@@ -117,12 +116,12 @@ static int retire(struct alis_log *log, u64 sequence)
 	unmap(log, (struct alis_range){ 0, U64_MAX }, sequence);
 	sl_area_barrier(policy);
 
-	flags = sl_lock(policy);
+	sl_lock(policy);
 	log->reusable = sequence;
 	log->splits = 0;
 	if (log->failed && sequence == log->sequence)
 		log->writing->nr_blocks = 0;
-	sl_unlock(policy, flags);
+	sl_unlock(policy);
 	return 0;
 }
 
@@ -131,16 +130,15 @@ static int batch_step(struct alis_log *log, u32 max_records, u32 max_extents)
 {
 	struct alis_range range = { log->batch_cursor, U64_MAX };
 	u64 sequence = log->batch_sequence;
-	unsigned long flags;
 	int error;
 
 	if (!sequence) {
 		range.first = 0;
-		flags = sl_lock(log->area->policy);
+		sl_lock(log->area->policy);
 		sequence =
 			min(log->sequence,
 			    le64_to_cpu(log->checkpoint.retired) + max_records);
-		sl_unlock(log->area->policy, flags);
+		sl_unlock(log->area->policy);
 	}
 	error = write_back_step(log, &range, sequence, max_extents);
 	if (!error && range.first < range.end) {
@@ -163,12 +161,13 @@ int alis_log_drain(struct alis_log *log)
 
 int alis_log_pause(struct alis_log *log)
 {
-	unsigned long flags = sl_lock(log->area->policy);
-	bool busy = alis_log_busy(log);
-	bool empty = log->reusable == log->sequence;
+	bool busy, empty;
 
+	sl_lock(log->area->policy);
+	busy = alis_log_busy(log);
+	empty = log->reusable == log->sequence;
 	log->paused = true;
-	sl_unlock(log->area->policy, flags);
+	sl_unlock(log->area->policy);
 	if (busy)
 		return -EINPROGRESS;
 	if (empty)
@@ -245,14 +244,15 @@ static int evict(struct alis_log *log, const struct alis_range *ranges,
 
 int alis_log_clean(struct alis_log *log, bool due, bool urgent)
 {
-	unsigned long flags = sl_lock(log->area->policy);
-	bool blocking = alis_log_blocks_writes(log);
+	bool blocking;
 	struct alis_holds *holds = &log->area->holds;
 	struct alis_range ranges[EVICT_RANGES];
-	int count = blocking ? plan_eviction(log, ranges) : 0;
-	int error = 0;
+	int count, error = 0;
 
-	sl_unlock(log->area->policy, flags);
+	sl_lock(log->area->policy);
+	blocking = alis_log_blocks_writes(log);
+	count = blocking ? plan_eviction(log, ranges) : 0;
+	sl_unlock(log->area->policy);
 	if (count > 0)
 		error = evict(log, ranges, count);
 	if (blocking && count >= 0 && !error)

@@ -128,43 +128,42 @@ static void apply(struct alis_area *area, struct alis_directory *directory,
 {
 	struct alis_overlap overlap = alis_overlap(directory, range.first,
 						   range.end);
-	unsigned long flags;
 	bool done;
 
 	do {
-		flags = sl_lock(area->policy);
+		sl_lock(area->policy);
 		done = invalidate_batch(area, directory, &overlap);
-		sl_unlock(area->policy, flags);
+		sl_unlock(area->policy);
 		cond_resched();
 	} while (!done);
 }
 
 void alis_apply_deferred(struct alis_area *area)
 {
-	unsigned long flags = sl_lock(area->policy);
-	u32 count = area->nr_deferred;
+	u32 count;
 
+	sl_lock(area->policy);
+	count = area->nr_deferred;
 	while (count--) {
-		sl_unlock(area->policy, flags);
+		sl_unlock(area->policy);
 		apply(area, &area->directory, area->deferred[0]);
 		apply(area, &area->replicas, area->deferred[0]);
-		flags = sl_lock(area->policy);
+		sl_lock(area->policy);
 		memmove(area->deferred, area->deferred + 1,
 			--area->nr_deferred * sizeof(*area->deferred));
 	}
-	sl_unlock(area->policy, flags);
+	sl_unlock(area->policy);
 }
 
 void alis_end_fill(struct alis_area *area, struct alis_directory *directory,
 		   struct alis_copy *copy, int error)
 {
-	unsigned long flags = sl_lock(area->policy);
-
+	sl_lock(area->policy);
 	alis_set_valid(area, directory, copy, error ? 0 : copy->filling);
 	if (copy->valid != alis_copy_all(copy))
 		alis_mark_stale(area, directory, copy);
 	copy->filling = 0;
-	sl_unlock(area->policy, flags);
+	sl_unlock(area->policy);
 }
 
 void alis_swap_directory(struct alis_area *area, struct alis_directory *next)
@@ -180,9 +179,9 @@ int alis_retire_directory(struct alis_area *area)
 {
 	struct alis_directory *directory = &area->directory;
 	const struct alis_directory *old = area->retiring;
-	unsigned long flags = sl_lock(area->policy);
 	const struct alis_copy *copy;
 
+	sl_lock(area->policy);
 	for (copy = old->copies; copy < old->copies + old->nr_copies; copy++) {
 		if (copy->kept)
 			alis_set_valid(area, directory,
@@ -192,12 +191,12 @@ int alis_retire_directory(struct alis_area *area)
 			alis_mark_stale(area, old, copy);
 		if ((copy - old->copies + 1) % (ALIS_LOCKED_COPIES / 2))
 			continue;
-		sl_unlock(area->policy, flags);
+		sl_unlock(area->policy);
 		cond_resched();
-		flags = sl_lock(area->policy);
+		sl_lock(area->policy);
 	}
 	area->retiring = NULL;
-	sl_unlock(area->policy, flags);
+	sl_unlock(area->policy);
 	sl_area_barrier(area->policy);
 	return alis_extend_written(area, ALIS_COPIES,
 				   alis_directory_end(directory));
@@ -205,14 +204,13 @@ int alis_retire_directory(struct alis_area *area)
 
 void alis_drop_replicas(struct alis_area *area)
 {
-	unsigned long flags;
 	u32 i;
 
 	for (i = 0; i < area->replicas.nr_copies; i++)
 		alis_mark_stale(area, &area->replicas,
 				&area->replicas.copies[i]);
-	flags = sl_lock(area->policy);
+	sl_lock(area->policy);
 	alis_directory_clear(&area->replicas);
-	sl_unlock(area->policy, flags);
+	sl_unlock(area->policy);
 	sl_area_barrier(area->policy);
 }

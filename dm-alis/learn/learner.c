@@ -165,13 +165,12 @@ static void age_if_due(struct alis_learner *learner)
 
 void alis_learn(struct alis_learner *learner)
 {
-	unsigned long flags;
 	u32 next, end;
 
-	flags = sl_lock(learner->area->policy);
+	sl_lock(learner->area->policy);
 	next = learner->learned;
 	end = learner->written;
-	sl_unlock(learner->area->policy, flags);
+	sl_unlock(learner->area->policy);
 	if (next == end)
 		return;
 
@@ -181,9 +180,9 @@ void alis_learn(struct alis_learner *learner)
 		alis_yield(learner->area->yield);
 	}
 
-	flags = sl_lock(learner->area->policy);
+	sl_lock(learner->area->policy);
 	learner->learned = end;
 	if (learner->written != end)
 		sl_work_at(learner->area->policy, 0);
-	sl_unlock(learner->area->policy, flags);
+	sl_unlock(learner->area->policy);
 }

@@ -115,19 +115,21 @@ static void log_changed(struct alis_log_placer *placer)
 void rot_eager_work(struct rot *rot)
 {
 	struct sl_policy *policy = rot->area->policy;
-	unsigned long flags = sl_lock(policy);
 	struct rot_eager *eager = &rot->eager;
-	u64 start_ns = sl_now_ns(policy);
-	bool blocking = alis_log_blocks_writes(rot->area->log);
-	bool urgent = blocking || under_pressure(rot);
-	bool due = write_back_due_ns(rot) <= start_ns;
+	u64 start_ns;
+	bool blocking, urgent, due;
 	int error;
 
+	sl_lock(policy);
+	start_ns = sl_now_ns(policy);
+	blocking = alis_log_blocks_writes(rot->area->log);
+	urgent = blocking || under_pressure(rot);
+	due = write_back_due_ns(rot) <= start_ns;
 	if (blocking || due) {
 		eager->cleaning = true;
-		sl_unlock(policy, flags);
+		sl_unlock(policy);
 		error = alis_log_clean(rot->area->log, due, urgent);
-		flags = sl_lock(policy);
+		sl_lock(policy);
 		eager->cleaning = false;
 		eager->cleaned_ns = sl_now_ns(policy);
 		/* Only write-back that requests wait for counts as a cost. */
@@ -140,7 +142,7 @@ void rot_eager_work(struct rot *rot)
 		}
 	}
 	log_changed(&eager->placer);
-	sl_unlock(policy, flags);
+	sl_unlock(policy);
 }
 
 int rot_eager_open(struct rot *rot, u32 nr_tracks)

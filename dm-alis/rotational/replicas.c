@@ -166,11 +166,10 @@ static void add_replica(struct alis_area *area, sl_blocknr_t home, u32 slot,
 						   home + 1);
 	struct alis_directory *replicas = &area->replicas;
 	struct alis_copy *copy, *source;
-	unsigned long flags;
 
 	/* Without a valid source the block is written all the same. */
 	memset(alis_batch_block(&area->batch, buffer_block), 0, SL_BLOCK_BYTES);
-	flags = sl_lock(area->policy);
+	sl_lock(area->policy);
 	copy = &replicas->copies[replicas->nr_copies - !!buffer_block];
 	if (!buffer_block || alis_copy_end(copy) != home ||
 	    copy->nr_blocks == ALIS_COPY_BLOCKS) {
@@ -191,7 +190,7 @@ static void add_replica(struct alis_area *area, sl_blocknr_t home, u32 slot,
 			break;
 		}
 	}
-	sl_unlock(area->policy, flags);
+	sl_unlock(area->policy);
 }
 
 static int fill_track(struct rot *rot, const struct rot_track *track)
@@ -229,7 +228,6 @@ static int fill_track(struct rot *rot, const struct rot_track *track)
 bool rot_replicate_track(struct rot *rot)
 {
 	const struct rot_track *track;
-	unsigned long flags;
 
 	choose_blocks(rot);
 	if (!rot_replicates(rot) || !rot->replicator.nr_homes)
@@ -237,8 +235,8 @@ bool rot_replicate_track(struct rot *rot)
 	track = rot_get_track(rot, rot->replicator.track++);
 	if (!track || !fill_track(rot, track))
 		return track;
-	flags = sl_lock(rot->area->policy);
+	sl_lock(rot->area->policy);
 	rot_disable(rot, ROT_IO_ERROR);
-	sl_unlock(rot->area->policy, flags);
+	sl_unlock(rot->area->policy);
 	return false;
 }

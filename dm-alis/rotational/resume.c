@@ -57,21 +57,20 @@ static int probe_write(struct rot_survey *survey, u32 block, u64 *done_ns)
 const struct rot_track *rot_get_track(struct rot *rot, u32 index)
 {
 	struct rot_head *head = &rot->head;
-	unsigned long flags;
 	bool found;
 
 	if (index < head->nr_tracks)
 		return &head->tracks[index];
 	found = rot_survey_next(&rot->survey, &head->tracks[index]);
 
-	flags = sl_lock(rot->area->policy);
+	sl_lock(rot->area->policy);
 	if (found) {
 		head->clock = rot->survey.clock;
 		head->nr_tracks++;
 	} else if (rot->survey.reason) {
 		rot_disable(rot, rot->survey.reason);
 	}
-	sl_unlock(rot->area->policy, flags);
+	sl_unlock(rot->area->policy);
 	return found ? &head->tracks[index] : NULL;
 }
 
@@ -143,7 +142,6 @@ static int allocate(struct rot *rot)
 int rot_resume(struct rot *rot)
 {
 	enum rot_reason reason;
-	unsigned long flags;
 
 	if (!rot_wanted(rot))
 		return 0;
@@ -156,14 +154,14 @@ int rot_resume(struct rot *rot)
 	if (!reason && eager_blocks(rot))
 		reason = open_log(rot);
 
-	flags = sl_lock(rot->area->policy);
+	sl_lock(rot->area->policy);
 	rot->head.clock = rot->survey.clock;
 	rot_head_reset(&rot->head);
 	rot_governor_start(&rot->governor,
 			   rot_clock_period_ns(&rot->head.clock));
 	rot->predicting = !reason;
 	rot_disable(rot, reason);
-	sl_unlock(rot->area->policy, flags);
+	sl_unlock(rot->area->policy);
 	return 0;
 }
 
@@ -171,14 +169,14 @@ int rot_resume(struct rot *rot)
 void rot_suspend(struct rot *rot)
 {
 	struct alis_area *area = rot->area;
-	unsigned long flags = sl_lock(area->policy);
 	struct alis_directory replicas = area->replicas;
 	struct rot_track *tracks = rot->head.tracks;
 
+	sl_lock(area->policy);
 	memset(&area->replicas, 0, sizeof(area->replicas));
 	memset((void *)rot + offsetof(struct rot, head), 0,
 	       sizeof(*rot) - offsetof(struct rot, head));
-	sl_unlock(area->policy, flags);
+	sl_unlock(area->policy);
 	alis_directory_destroy(&replicas);
 	kvfree(tracks);
 }

@@ -31,12 +31,10 @@ void rot_disable(struct rot *rot, enum rot_reason reason)
 
 void rot_work(struct rot *rot)
 {
-	unsigned long flags;
-
 	if (READ_ONCE(rot->area->lost)) {
-		flags = sl_lock(rot->area->policy);
+		sl_lock(rot->area->policy);
 		rot_disable(rot, ROT_IO_ERROR);
-		sl_unlock(rot->area->policy, flags);
+		sl_unlock(rot->area->policy);
 	}
 	if (rot->eager.nr_tracks)
 		rot_eager_work(rot);

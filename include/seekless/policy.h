@@ -172,9 +172,15 @@ void sl_policy_unregister(const struct sl_policy_type *type);
 	module_driver(type, sl_policy_register, sl_policy_unregister)
 
 /* For the operations that sleep, and for a policy's own entry points. */
-unsigned long sl_lock(struct sl_policy *policy) __acquires(policy);
-void sl_unlock(struct sl_policy *policy, unsigned long flags)
-	__releases(policy);
+static inline void sl_lock(struct sl_policy *policy) __acquires(policy->lock)
+{
+	spin_lock(policy->lock);
+}
+
+static inline void sl_unlock(struct sl_policy *policy) __releases(policy->lock)
+{
+	spin_unlock(policy->lock);
+}
 
 static inline void sl_assert_locked(const struct sl_policy *policy)
 {

@@ -69,13 +69,12 @@ static void a_block_is_worth_the_most_that_anyone_bids(void **state)
 		sim_create(&(struct sim_config){ .sectors = 1 << 20 });
 	struct sl_engine *engine;
 	struct sl_policy *policy;
-	unsigned long flags;
 	u32 i;
 
 	assert_int_equal(sim_load(sim, "step cache_mb:1"), 0);
 	engine = sim_engine(sim);
 	policy = sim_policy(sim, "step");
-	flags = sl_lock(policy);
+	sl_lock(policy);
 	for (i = 0; i < 3; i++) {
 		struct sl_extent fetch = { .first = i * 1000,
 					   .nr_blocks = 1,
@@ -98,7 +97,7 @@ static void a_block_is_worth_the_most_that_anyone_bids(void **state)
 	engine->cache.capacity = 2;
 	assert_int_equal(block_of(policy, 'B')->owner->cost, 786739);
 	assert_null(sl_allocate(engine, 786739));
-	sl_unlock(policy, flags);
+	sl_unlock(policy);
 	sim_destroy(sim);
 }
 

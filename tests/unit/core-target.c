@@ -154,10 +154,11 @@ static void a_failed_prefetch_fails_no_read(void **state)
 static bool is_cached(sl_blocknr_t number)
 {
 	struct sl_policy *policy = sim_policy(sim, "step");
-	unsigned long flags = sl_lock(policy);
-	bool cached = sl_lookup(policy, number);
+	bool cached;
 
-	sl_unlock(policy, flags);
+	sl_lock(policy);
+	cached = sl_lookup(policy, number);
+	sl_unlock(policy);
 	return cached;
 }
 

@@ -130,13 +130,13 @@ static void ballast_taken(struct sl_policy *policy,
 
 static int ballast_resume(struct sl_policy *policy, bool missed_writes)
 {
-	unsigned long flags = sl_lock(policy);
 	struct sl_prefetch_list *list = &((struct ballast *)policy)->list;
 
+	sl_lock(policy);
 	sl_prefetch_list_init(policy, list);
 	sl_reprice(&list->owner, SL_VALUE_MAX);
 	sl_prefetch_at(policy, 0);
-	sl_unlock(policy, flags);
+	sl_unlock(policy);
 	return 0;
 }
 
