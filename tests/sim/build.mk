@@ -39,7 +39,8 @@ test-sweep: $(BUILD)/sim/sweep
 test-sim-full:
 	@$(MAKE) test-sim SOAK='seeds=1000 requests=10000' SWEEP='seeds=4'
 
-mutants: $(SIM_PROGRAMS) $(BUILD)/unit/alis-erase $(BUILD)/unit/paged-eager
+mutants: $(SIM_PROGRAMS) \
+		$(addprefix $(BUILD)/unit/,alis-erase alis-trust paged-eager)
 	@tests/sim/mutate $(BUILD) $(MUTANTS)
 
 coverage:

@@ -87,6 +87,6 @@ mutant flag-records dm-alis/area/log.c \
 
 # Pass-through
 
-trials=('soak seeds=20')
+trials=(alis-trust)
 mutant unmark-clean dm-alis/area/store.c \
 	'!(is_clean(area) || area->missed_writes)' true
