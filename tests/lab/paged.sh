@@ -5,7 +5,7 @@
 
 # wavering_disk [<emu argument>]...: one with timing jitter and spindle drift.
 wavering_disk() {
-	emu_disk 931G jitter_ns:50000 drift_ppm:200 "$@"
+	DRIVE=7200 emu_disk 931G jitter_ns:50000 drift_ppm:200 "$@"
 }
 
 # attach_paged <formatted disk> [<tunable>=<value>]...: with a tiny RAM cache.
