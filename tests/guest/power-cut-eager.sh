@@ -20,7 +20,7 @@ examine() {
 
 start_recording 64G
 seekless format --area-size 512M "$DISK" >/dev/null
-attach_formatted "$(DRIVE=7200 emulate "$DISK")" alis_eager_mb=8
+attach_formatted "$(emulate "$DISK")" alis_eager_mb=8
 check $fast "${RANGE[@]}" fill flush
 mark /tmp/ledger
 for _ in 1 2; do

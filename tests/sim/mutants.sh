@@ -8,15 +8,20 @@
 trials=('soak seeds=20')
 mutant invalidate-completed core/route.c \
 	'sl_route_invalidate(engine, request, true, now_ns);' ';'
-mutant invalidate-bypassed core/complete.c \
-	'!sl_bypass_must_invalidate(engine, request)' true
 mutant mark-stale core/cache/cache.c 'block->stale = true;'
 mutant refuse-stale core/cache/pin.c 'if (block->stale)' 'if (false)'
 mutant failed-fetch core/sched/command.c 'end_block(engine, block, io->error)' \
 	'end_block(engine, block, false)'
 
+# Writes bypass the engine only until there are copies, so these runs are short.
+
+trials=('soak mode=1 seeds=200 requests=800')
+mutant invalidate-bypassed core/complete.c \
+	'!sl_bypass_must_invalidate(engine, request)' true
+
 # Copies
 
+trials=('soak seeds=20')
 mutant invalidate-copy dm-alis/area/valid.c \
 	'alis_set_valid(area, directory, copy, copy->valid & ~stale);'
 mutant cancel-copying dm-alis/area/valid.c 'copy->filling &= ~stale;'
