@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# tar reads a hashed store that is four times the size of RAM, so nothing can
+# tar reads a hashed store that is three times the size of RAM, so it cannot
 # be read into the page cache beforehand.
 
 . tests/bench/real/guest.sh

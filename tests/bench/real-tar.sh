@@ -9,4 +9,4 @@ job() {
 	archive
 }
 
-compare sort-inode preread parallel-preread fadvise
+compare preread

@@ -51,6 +51,10 @@ END {
 	print markup == "rst" ? rule : repeat("|---", columns) "|"
 	for (row = 2; row <= NR; row++)
 		print_row(row)
+	if (NR == 1) {
+		cell[2, 1] = "None"
+		print_row(2)
+	}
 	if (markup == "rst")
 		print rule
 }

@@ -47,7 +47,6 @@ function print_gain(job, i,    name) {
 	print label[job] (figures[job] > 1 ? ": " figure_title(job, i) : ""),
 	      cell(job, "bare", name), cell(job, "seekless", name),
 	      gain_cell(job, "bare", name)
-	gains++
 }
 
 function loses(job, i,    times) {
@@ -115,6 +114,4 @@ END {
 	print_heading()
 	for (job = 1; job <= jobs; job++)
 		print_job(job)
-	if (table == "losses" && !gains)
-		print "None"
 }
