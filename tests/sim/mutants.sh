@@ -25,8 +25,6 @@ trials=('soak seeds=20')
 mutant invalidate-copy dm-alis/area/valid.c \
 	'alis_set_valid(area, directory, copy, copy->valid & ~stale);'
 mutant cancel-copying dm-alis/area/valid.c 'copy->filling &= ~stale;'
-mutant confirm-copy dm-alis/area/valid.c \
-	'valid = alis_valid(area, copy) >>' 'valid = alis_copy_all(copy) >>'
 mutant verify-copies dm-alis/area/copy.c 'cancel_differing(area, &fill);' ';'
 
 # Commit order
@@ -89,6 +87,12 @@ mutant no-pass-while-erasing dm-alis/pass.c 'erasing && !error' false
 trials=(paged-eager)
 mutant flag-records dm-alis/area/log.c \
 	'alis_mark_slots_stale(log->area, log->first_slot + block, nr_blocks);'
+
+# The prefetcher offers only valid blocks, so the soak never needs this check.
+
+trials=(alis-trust)
+mutant confirm-copy dm-alis/area/valid.c \
+	'valid = alis_valid(area, copy) >>' 'valid = alis_copy_all(copy) >>'
 
 # Pass-through
 

@@ -310,6 +310,30 @@ static void missed_writes_outweigh_a_clean_commit(void **state)
 	rig_replay(&rig);
 }
 
+static u32 confirmed_blocks(u32 index)
+{
+	struct sl_policy *policy = sim_policy(rig.sim, "alis");
+	sl_blocknr_t first = sl_block_at(rig.sectors[index]);
+	const struct alis_copy *copy;
+	u32 count;
+
+	sl_lock(policy);
+	copy = alis_directory_find(&to_alis(policy)->area.directory, first,
+				   first + 1);
+	count = policy->type->remapper->confirm(
+		policy, first,
+		alis_copy_place(copy, rig.sectors[index]).sector);
+	sl_unlock(policy);
+	return count;
+}
+
+static void a_prefetch_of_a_stale_copy_is_not_confirmed(void **state)
+{
+	assert_int_equal(confirmed_blocks(7), sl_block_at(RIG_READ_SECTORS));
+	assert_int_equal(rig_write(&rig, 7), 0);
+	assert_int_equal(confirmed_blocks(7), 0);
+}
+
 #define TEST(test) cmocka_unit_test_setup_teardown(test, start, stop)
 
 int main(void)
@@ -330,6 +354,7 @@ int main(void)
 		TEST(a_slow_write_cancels_the_copy),
 		TEST(writes_during_a_passthrough_are_seen_at_the_next_boot),
 		TEST(missed_writes_outweigh_a_clean_commit),
+		TEST(a_prefetch_of_a_stale_copy_is_not_confirmed),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
