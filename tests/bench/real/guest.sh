@@ -134,7 +134,7 @@ make_volume() {
 # image.  A real one would cost far more here than on a CPU with AES-NI.
 mount_volume() {
 	if [[ $file_system == *-crypt ]]; then
-		require_module dm-crypt
+		require_module dm-crypt ecb crypto_null
 		top=$(dm_device crypt "0 $(sectors "$volume") crypt cipher_null-ecb \
 			- 0 $volume 0 1 sector_size:4096")
 	fi
