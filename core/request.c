@@ -70,16 +70,11 @@ static void observe_read(struct sl_engine *engine, struct sl_request *request,
 
 /* What to bid for buffers to read the missing blocks into; 0 to pass it down. */
 static sl_value_t fill_bid(struct sl_engine *engine,
-			   const struct sl_request *request)
+			   const struct sl_request *request, u64 now_ns)
 {
-	const struct sl_lru *lru = &engine->lru[sl_lru_for(request)];
-
 	if (request->fill || request->presence != SL_ABSENT)
 		return SL_VALUE_MAX;
-	/* Just enough to replace the list's own oldest block. */
-	if (lru->admits && engine->disk.seeks)
-		return lru->owner.cost + 1;
-	return 0;
+	return sl_lru_bid(engine, sl_lru_for(request), now_ns);
 }
 
 static void wait_for(struct sl_engine *engine, struct sl_request *request,
@@ -100,7 +95,7 @@ static enum sl_verdict submit_read(struct sl_engine *engine,
 	engine->counters.reads++;
 	request->contended = is_contended(engine, request->sector);
 	observe_read(engine, request, &pinned, now_ns);
-	bid = pinned.cacheable ? fill_bid(engine, request) : 0;
+	bid = pinned.cacheable ? fill_bid(engine, request, now_ns) : 0;
 	if (!bid || !sl_pin_rest(engine, request, bid, now_ns))
 		return sl_route_request(engine, request, true, now_ns);
 

@@ -11,6 +11,9 @@
 #define MAX_BUSY_OWNERS 16
 #define MAX_VETOES 512
 
+/* Memory counts as scarce for this long after the kernel has asked for some. */
+#define SCARCE_NS (60ULL * NSEC_PER_SEC)
+
 static struct sl_block *cheapest_idle(struct sl_engine *engine, sl_value_t bid)
 {
 	struct rb_node *node = rb_first(&engine->cache.ranking);
@@ -61,13 +64,30 @@ static struct sl_block *reclaim(struct sl_engine *engine, sl_value_t bid)
 	return block;
 }
 
+static void note_scarcity(struct sl_engine *engine)
+{
+	engine->cache.scarce_until_ns = sl_engine_now_ns(engine) + SCARCE_NS;
+}
+
+bool sl_memory_is_spare(const struct sl_engine *engine, u64 now_ns)
+{
+	const struct sl_cache *cache = &engine->cache;
+
+	return cache->nr_blocks < cache->capacity &&
+	       now_ns >= cache->scarce_until_ns;
+}
+
 struct sl_block *sl_allocate(struct sl_engine *engine, sl_value_t bid)
 {
 	struct sl_block *buffer;
 
 	if (engine->cache.nr_blocks >= engine->cache.capacity)
 		return reclaim(engine, bid);
-	buffer = sl_buffer_alloc(engine) ?: reclaim(engine, bid);
+	buffer = sl_buffer_alloc(engine);
+	if (buffer)
+		return buffer;
+	note_scarcity(engine);
+	buffer = reclaim(engine, bid);
 	if (!buffer && !engine->cache.logged_shortage) {
 		engine->cache.logged_shortage = true;
 		sl_engine_log(engine, SL_LOG_WARNING,
@@ -95,6 +115,7 @@ u32 sl_engine_shrink(struct sl_engine *engine, u32 nr_blocks)
 	u32 freed = 0;
 
 	spin_lock(&engine->lock);
+	note_scarcity(engine);
 	while (freed < nr_blocks && sl_reclaim_one(engine))
 		if (++freed % SL_BATCH_BLOCKS == 0)
 			sl_engine_relax(engine);

@@ -55,6 +55,9 @@ struct sl_engine;
  *	stale, so a number never names two blocks, and a request can find the
  *	ones that it pinned again.
  * @ranking: the owners that have blocks, cheapest first
+ * @sample_below: blocks that hash below this have ghosts
+ * @sampled_reads: reads of such blocks, which the ghosts' credit is out of
+ * @scarce_until_ns: the kernel has been short of memory lately
  * @outbid: some prefetcher waits for buffers to become cheaper
  */
 struct sl_cache {
@@ -62,6 +65,9 @@ struct sl_cache {
 	u32 nr_blocks;
 	u32 capacity;
 	struct rb_root ranking;
+	u64 sample_below;
+	u32 sampled_reads;
+	u64 scarce_until_ns;
 	bool outbid;
 	bool logged_shortage;
 };
@@ -121,6 +127,9 @@ void sl_cache_invalidate(struct sl_engine *engine, sl_blocknr_t first,
 
 /* allocator.c: a spare buffer, or that of a block worth less than @bid. */
 struct sl_block *sl_allocate(struct sl_engine *engine, sl_value_t bid);
+
+/* Whether the cache may grow, and nobody else seems to want the memory. */
+bool sl_memory_is_spare(const struct sl_engine *engine, u64 now_ns);
 
 /* Frees the cheapest idle block, if there is one. */
 bool sl_reclaim_one(struct sl_engine *engine);

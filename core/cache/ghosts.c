@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* An LRU list of ghosts, cut into segments that count their hits. */
+/* An LRU list of ghosts, cut into segments that add up what their hits save. */
 #include "ghosts.h"
 
 void sl_ghosts_reset(struct sl_ghosts *ghosts, u32 nr_segments,
@@ -12,6 +12,9 @@ void sl_ghosts_reset(struct sl_ghosts *ghosts, u32 nr_segments,
 	ghosts->segment_ghosts = segment_ghosts;
 	for (i = 0; i < nr_segments; i++)
 		INIT_LIST_HEAD(&ghosts->segments[i].ghosts);
+	INIT_LIST_HEAD(&ghosts->unused);
+	for (i = 0; i < nr_segments * segment_ghosts; i++)
+		list_add_tail(&ghosts->pool[i].link, &ghosts->unused);
 }
 
 static struct sl_ghost *to_ghost(const struct rb_node *node)
@@ -46,20 +49,11 @@ static void leave(struct sl_ghosts *ghosts, struct sl_ghost *ghost)
 	ghosts->segments[ghost->segment].nr_ghosts--;
 }
 
-static struct sl_ghost *new_ghost(struct sl_ghosts *ghosts, sl_blocknr_t number)
+static void forget(struct sl_ghosts *ghosts, struct sl_ghost *ghost)
 {
-	struct sl_ghost *ghost;
-
-	if (ghosts->nr_ghosts < ghosts->nr_segments * ghosts->segment_ghosts) {
-		ghost = &ghosts->pool[ghosts->nr_ghosts++];
-	} else {
-		ghost = oldest(ghosts, ghosts->nr_segments - 1);
-		leave(ghosts, ghost);
-		rb_erase(&ghost->node, &ghosts->index);
-	}
-	ghost->number = number;
-	rb_add(&ghost->node, &ghosts->index, comes_before);
-	return ghost;
+	leave(ghosts, ghost);
+	rb_erase(&ghost->node, &ghosts->index);
+	list_add(&ghost->link, &ghosts->unused);
 }
 
 /* Each full segment pushes its oldest ghost into the next, until one has room. */
@@ -79,50 +73,47 @@ static void enter(struct sl_ghosts *ghosts, struct sl_ghost *ghost)
 	}
 }
 
-void sl_ghosts_access(struct sl_ghosts *ghosts, sl_blocknr_t number)
+void sl_ghosts_add(struct sl_ghosts *ghosts, sl_blocknr_t number)
+{
+	struct sl_ghost *ghost;
+
+	if (list_empty(&ghosts->unused))
+		forget(ghosts, oldest(ghosts, ghosts->nr_segments - 1));
+	ghost = list_first_entry(&ghosts->unused, struct sl_ghost, link);
+	list_del(&ghost->link);
+	ghost->number = number;
+	rb_add(&ghost->node, &ghosts->index, comes_before);
+	enter(ghosts, ghost);
+}
+
+bool sl_ghosts_take(struct sl_ghosts *ghosts, sl_blocknr_t number, u32 saved_us)
 {
 	struct sl_ghost *ghost = find(ghosts, number);
+
+	if (!ghost)
+		return false;
+	ghosts->segments[ghost->segment].saved_us += saved_us;
+	forget(ghosts, ghost);
+	return true;
+}
+
+void sl_ghosts_halve(struct sl_ghosts *ghosts)
+{
 	u32 i;
 
-	if (ghost) {
-		ghosts->segments[ghost->segment].hits++;
-		leave(ghosts, ghost);
-	} else {
-		ghost = new_ghost(ghosts, number);
-	}
-	enter(ghosts, ghost);
-
-	if (++ghosts->accesses < 2 * SL_MAX_GHOSTS)
-		return;
-	ghosts->accesses /= 2;
 	for (i = 0; i < ghosts->nr_segments; i++)
-		ghosts->segments[i].hits /= 2;
-}
-
-bool sl_ghosts_has(struct sl_ghosts *ghosts, sl_blocknr_t number)
-{
-	return find(ghosts, number);
-}
-
-u32 sl_ghosts_hits(const struct sl_ghosts *ghosts)
-{
-	u32 i, hits = 0;
-
-	for (i = 0; i < ghosts->nr_segments; i++)
-		hits += ghosts->segments[i].hits;
-	return hits;
+		ghosts->segments[i].saved_us /= 2;
 }
 
 void sl_ghosts_values(const struct sl_ghosts *ghosts, u32 segment_blocks,
-		      u32 miss_us, sl_value_t *values)
+		      sl_value_t *values)
 {
 	u32 i = ghosts->nr_segments;
-	u64 best = 0;
+	u64 best_us = 0;
 
 	/* The maximum lets a small list grow toward a distant working set. */
 	while (i--) {
-		best = max_t(u64, best, ghosts->segments[i].hits);
-		values[i] = div_u64(best * miss_us << SL_VALUE_SHIFT,
-				    segment_blocks);
+		best_us = max_t(u64, best_us, ghosts->segments[i].saved_us);
+		values[i] = div_u64(best_us << SL_VALUE_SHIFT, segment_blocks);
 	}
 }

@@ -1,15 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The blocks that no prefetcher owns.  The page cache above has most of them
- * too, so they are worth only what the ghosts show that they save.  Ghosts
- * are kept for a hashed sample of blocks, which fixes their number whatever
- * the size of the cache.
+ * The blocks that no prefetcher owns.  A page cache above has most of them too,
+ * and a database or a hypervisor may have none, so they are worth only what the
+ * ghosts show that they save.
+ *
+ * A block's ghost is in the list that would hold the block if memory were no
+ * object, and that list is credited when the block is read.  Ghosts are kept
+ * for a hashed sample of blocks, which fixes their number whatever the size of
+ * the cache.  The credit answers two questions:
+ *
+ *	values		how much a list's oldest block is worth, against those of
+ *			the other lists and of the prefetchers
+ *	budget_us	whether copying new blocks in is worth the processor's time
  */
 #include <core/engine.h>
 
-/* Reads are cached for their own sake if one in so many would hit. */
-#define ADMIT_HIT_RATIO 32
-#define ADMIT_MIN_HITS 4
+/* What a request loses by going through the cache, with a wide margin. */
+#define REQUEST_COST_US 64
+#define BLOCK_COST_US 2
+
+/* Old hits pay for this much copying of sampled blocks, and no more. */
+#define MAX_BUDGET_US 128000U
+
+/* The ghosts' credit is halved when it covers this many sampled reads. */
+#define HISTORY_READS (2 * SL_MAX_GHOSTS)
 
 static struct sl_lru *to_lru(struct sl_owner *owner)
 {
@@ -74,80 +88,120 @@ void sl_lru_init(struct sl_engine *engine)
 	}
 }
 
-static void revalue(struct sl_lru *lru, u32 share)
+static void revalue(struct sl_engine *engine)
 {
-	const struct sl_ghosts *ghosts = &lru->ghosts;
-	u32 hits = sl_ghosts_hits(ghosts);
+	const struct sl_cache *cache = &engine->cache;
+	/* The first few reads do not stand for a whole period of shares. */
+	u32 reads = max_t(u32, cache->sampled_reads,
+			  1 + (SL_SHARE_ACCESSES * cache->sample_below >> 32));
+	struct sl_lru *lru;
 	u32 i;
 
-	lru->admits = hits >= ADMIT_MIN_HITS &&
-		      hits * ADMIT_HIT_RATIO >= ghosts->accesses;
-	sl_ghosts_values(ghosts, lru->segment_blocks,
-			 ewma_miss_read(&lru->miss_ns) / NSEC_PER_USEC,
-			 lru->values);
-	/* The 1 makes orphans go first. */
-	for (i = 0; i < SL_GHOST_SEGMENTS; i++)
-		lru->values[i] =
-			div_u64(lru->values[i] * share, ghosts->accesses) + 1;
-	reprice(lru);
-}
+	for (lru = engine->lru; lru < engine->lru + SL_LRU_ORPHANS; lru++) {
+		sl_value_t *values = lru->values;
 
-void sl_lru_reset(struct sl_engine *engine)
-{
-	u32 segment_blocks = DIV_ROUND_UP(engine->cache.capacity,
-					  SL_GHOST_SEGMENTS);
-	u32 segment_ghosts = min_t(u32, segment_blocks,
-				   SL_MAX_GHOSTS / SL_GHOST_SEGMENTS);
-	u32 i;
-
-	for (i = 0; i < SL_LRUS; i++) {
-		struct sl_lru *lru = &engine->lru[i];
-
-		lru->segment_blocks = segment_blocks;
-		lru->sample_below = div_u64((u64)segment_ghosts << 32,
-					    segment_blocks);
-		lru->admits = false;
-		memset(lru->values, 0, sizeof(lru->values));
-		sl_ghosts_reset(&lru->ghosts, SL_GHOST_SEGMENTS,
-				segment_ghosts);
+		sl_ghosts_values(&lru->ghosts, lru->segment_blocks, values);
+		/* The 1 makes orphans go first. */
+		for (i = 0; i < SL_GHOST_SEGMENTS; i++)
+			values[i] = 1 + div_u64(values[i] * SL_SHARE_ACCESSES,
+						reads);
 		reprice(lru);
 	}
 }
 
-static void count_access(struct sl_engine *engine, struct sl_lru *lru,
-			 sl_blocknr_t first, u32 nr_blocks, u64 block_ns)
+void sl_lru_reset(struct sl_engine *engine)
 {
-	u32 share = sl_share_refresh(&lru->share, engine->accesses);
-	bool sampled = false;
-	u32 i;
+	struct sl_cache *cache = &engine->cache;
+	u32 segment_blocks = DIV_ROUND_UP(cache->capacity, SL_GHOST_SEGMENTS);
+	u32 segment_ghosts = min_t(u32, segment_blocks,
+				   SL_MAX_GHOSTS / SL_GHOST_SEGMENTS);
+	struct sl_lru *lru;
 
-	lru->share.accesses += nr_blocks;
-	ewma_miss_add(&lru->miss_ns, block_ns);
-	for (i = 0; i < nr_blocks; i++) {
-		if (hash_64(first + i, 32) >= lru->sample_below)
-			continue;
-		sl_ghosts_access(&lru->ghosts, first + i);
-		sampled = true;
+	cache->sample_below = div_u64((u64)segment_ghosts << 32,
+				      segment_blocks);
+	cache->sampled_reads = 0;
+	engine->lru[SL_LRU_ORPHANS].segment_blocks = segment_blocks;
+	for (lru = engine->lru; lru < engine->lru + SL_LRU_ORPHANS; lru++) {
+		lru->segment_blocks = segment_blocks;
+		lru->budget_us = 0;
+		sl_ghosts_reset(&lru->ghosts, SL_GHOST_SEGMENTS,
+				segment_ghosts);
 	}
-	if (sampled)
-		revalue(lru, share);
+	revalue(engine);
+}
+
+static bool is_sampled(const struct sl_engine *engine, sl_blocknr_t number)
+{
+	return hash_64(number, 32) < engine->cache.sample_below;
+}
+
+/* Credits the list that has the block's ghost.  Returns false if none has. */
+static bool take_ghost(struct sl_engine *engine, sl_blocknr_t number,
+		       u32 saved_us)
+{
+	struct sl_lru *lru;
+
+	for (lru = engine->lru; lru < engine->lru + SL_LRU_ORPHANS; lru++) {
+		if (!sl_ghosts_take(&lru->ghosts, number, saved_us))
+			continue;
+		lru->budget_us = min(lru->budget_us + saved_us, MAX_BUDGET_US);
+		return true;
+	}
+	return false;
+}
+
+/* Charges for copying in one block of a request of @nr_blocks. */
+static void charge_copy(struct sl_lru *lru, u32 nr_blocks)
+{
+	u32 cost_us = BLOCK_COST_US + REQUEST_COST_US / nr_blocks;
+
+	lru->budget_us -= min(lru->budget_us, cost_us);
+}
+
+static void count_sampled_read(struct sl_engine *engine)
+{
+	struct sl_lru *lru;
+
+	if (++engine->cache.sampled_reads < HISTORY_READS)
+		return;
+	engine->cache.sampled_reads /= 2;
+	for (lru = engine->lru; lru < engine->lru + SL_LRU_ORPHANS; lru++)
+		sl_ghosts_halve(&lru->ghosts);
 }
 
 void sl_lru_access(struct sl_engine *engine, enum sl_lru_id id,
 		   sl_blocknr_t first, u32 nr_blocks, u64 miss_ns)
 {
-	struct sl_lru *claimed = &engine->lru[SL_LRU_CLAIMED];
-	u64 block_ns = div_u64(miss_ns, nr_blocks);
-	u32 i;
+	u32 block_us = div_u64(miss_ns, nr_blocks * NSEC_PER_USEC);
+	struct sl_lru *lru = &engine->lru[id];
+	bool sampled = false;
+	sl_blocknr_t number;
 
 	lockdep_assert_held(&engine->lock);
-	count_access(engine, &engine->lru[id], first, nr_blocks, block_ns);
-	if (id == SL_LRU_CLAIMED || !claimed->ghosts.nr_ghosts)
-		return;
-	/* Keeping what a scan has read also pays if somebody else reads it. */
-	for (i = 0; i < nr_blocks; i++)
-		if (sl_ghosts_has(&claimed->ghosts, first + i))
-			count_access(engine, claimed, first + i, 1, block_ns);
+	for (number = first; number < first + nr_blocks; number++) {
+		if (!is_sampled(engine, number))
+			continue;
+		if (!take_ghost(engine, number, block_us))
+			charge_copy(lru, nr_blocks);
+		sl_ghosts_add(&lru->ghosts, number);
+		count_sampled_read(engine);
+		sampled = true;
+	}
+	if (sampled)
+		revalue(engine);
+}
+
+sl_value_t sl_lru_bid(struct sl_engine *engine, enum sl_lru_id id, u64 now_ns)
+{
+	const struct sl_lru *lru = &engine->lru[id];
+
+	if (!engine->disk.seeks)
+		return 0;
+	/* Just enough to replace the list's own oldest block. */
+	if (lru->budget_us)
+		return lru->owner.cost + 1;
+	/* By the time that the ghosts show a hit, it has been missed. */
+	return sl_memory_is_spare(engine, now_ns) ? 1 : 0;
 }
 
 bool sl_lru_veto_reclaim(struct sl_engine *engine, struct sl_block *block,

@@ -187,6 +187,7 @@ static void a_far_area_is_not_worth_a_rare_read(void **state)
 	assert_int_equal(sim_message(rig.sim, "set alis_window_kb 0"), 0);
 	rig_train(&rig);
 	rig_reorganize(&rig);
+	assert_int_equal(sim_message(rig.sim, "drop_cache"), 0);
 	for (i = 0; i < READS; i++) {
 		assert_int_equal(sim_read(rig.sim, rig.sectors[i],
 					  RIG_READ_SECTORS, NULL),

@@ -16,8 +16,8 @@ static void segments_are_worth_their_best_successor(void **state)
 
 	sl_ghosts_reset(&ghosts, 4, 100);
 	for (i = 0; i < 4; i++)
-		ghosts.segments[i].hits = hits[i];
-	sl_ghosts_values(&ghosts, 100, 15366, values);
+		ghosts.segments[i].saved_us = hits[i] * 15366;
+	sl_ghosts_values(&ghosts, 100, values);
 	assert_memory_equal(values, expected, sizeof(expected));
 }
 
@@ -27,10 +27,12 @@ static void ghosts_score_hits_in_their_segment(void **state)
 	u32 i;
 
 	sl_ghosts_reset(&ghosts, 3, 2);
-	while (*reads)
-		sl_ghosts_access(&ghosts, *reads++);
+	for (; *reads; reads++) {
+		sl_ghosts_take(&ghosts, *reads, 1);
+		sl_ghosts_add(&ghosts, *reads);
+	}
 	for (i = 0; i < 3; i++)
-		assert_int_equal(ghosts.segments[i].hits, 1);
+		assert_int_equal(ghosts.segments[i].saved_us, 1);
 }
 
 static void a_sweep_ascends_and_wraps(void **state)

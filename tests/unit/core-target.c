@@ -109,11 +109,20 @@ static void read_scattered(u32 first, u32 count)
 		read_checked(i * i * 40503 % 65521 * 1001, 5);
 }
 
-static void only_reads_that_come_again_are_kept(void **state)
+static void spare_memory_keeps_a_first_read(void **state)
+{
+	start("7200", "step cache_mb:8");
+	read_scattered(0, 100);
+	read_scattered(0, 100);
+	assert_int_equal(status("read_hits"), 100);
+}
+
+static void scarce_memory_keeps_only_reads_that_come_again(void **state)
 {
 	u32 pass;
 
 	start("7200", "step cache_mb:8");
+	sl_engine_shrink(sim_engine(sim), 1);
 	read_scattered(0, 2000);
 	assert_int_equal(status("cached_blocks"), 0);
 	for (pass = 0; pass < 4; pass++)
@@ -217,7 +226,8 @@ int main(void)
 		TEST(a_table_prints_what_loads_it_again),
 		TEST(a_bad_table_is_refused_with_its_reason),
 		TEST(a_bad_message_changes_nothing),
-		TEST(only_reads_that_come_again_are_kept),
+		TEST(spare_memory_keeps_a_first_read),
+		TEST(scarce_memory_keeps_only_reads_that_come_again),
 		TEST(a_failed_prefetch_fails_no_read),
 		TEST(a_write_replaces_what_was_prefetched),
 		TEST(a_large_discard_gives_up_the_lock_often),

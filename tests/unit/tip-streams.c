@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* dm-tip on the real engine: matching, caching, trust and caps. */
+#include <core/engine.h>
 #include <dm-tip/client.h>
 #include <sim/faults.h>
 
@@ -170,6 +171,8 @@ static void a_loop_ejects_what_it_read_last(void **state)
 	int i;
 
 	load("ballast cache_mb:1 tip_horizon:2 tip_cluster_kb:0");
+	/* Without ghosts, the LRU lists bid nothing. */
+	sim_engine(sim)->cache.sample_below = 0;
 	sim_sleep(sim, NSEC_PER_SEC);
 	sim_intercept(sim, spell_fetches, fetches);
 	for (i = 0; i < 3; i++)

@@ -129,8 +129,9 @@ static void alis_gains_only_after_it_has_learned(void **state)
 
 	start_afresh(state);
 	load(recurring, 16);
-	assert_int_equal(predict("alis cache_mb:4"), 0);
-	assert_true(trial_speedup(alis, prediction.trials, false) < 2.1);
+	assert_int_equal(predict("alis cache_mb:1"), 0);
+	/* The first half gains only what 1 MiB of cache holds from its first pass. */
+	assert_true(trial_speedup(alis, prediction.trials, false) < 2.6);
 	assert_true(prediction_speedup(&prediction, alis) > 3);
 }
 
