@@ -29,13 +29,16 @@ function box(x, y, width, height, colour) {
 	       x, y, width, height, colour
 }
 
-function bar(y, times, colour,    x) {
+# The number stands after the bar, or after the limit's mark if that is close.
+function bar(y, times, colour, limit,    x) {
 	if (!times)
 		return
 	x = x_of(times)
 	box(x < ONE_X ? x : ONE_X, y, x < ONE_X ? ONE_X - x : x - ONE_X, 11, colour)
-	text((x < ONE_X ? ONE_X : x) + 4, y + 10, "font-size='11'",
-	     sprintf(times < 10 ? "%.2f" : "%.0f", times))
+	x = x < ONE_X ? ONE_X : x
+	if (limit && x_of(limit) > x && x_of(limit) < x + 32)
+		x = x_of(limit)
+	text(x + 4, y + 10, "font-size='11'", sprintf(times < 10 ? "%.2f" : "%.0f", times))
 }
 
 function draw_job(job, y,    name, limit) {
@@ -46,8 +49,8 @@ function draw_job(job, y,    name, limit) {
 		text(ONE_X - DOUBLING - 8, y + 23, "text-anchor='end' fill='#616161'",
 		     figure_title(job, 1))
 	bar(y, gain(job, best_rival(job), "bare", name), RIVAL)
-	bar(y + 12, gain(job, "seekless", "bare", name), SEEKLESS)
 	limit = gain(job, "limit", "bare", name)
+	bar(y + 12, gain(job, "seekless", "bare", name), SEEKLESS, limit)
 	if (limit)
 		box(x_of(limit) - 1, y + 12, 2, 11, "black")
 }
