@@ -168,7 +168,7 @@ stall() {
 	if [[ $1 == suspended ]]; then
 		dmsetup suspend "$2"
 	else
-		reload "$2" "${table/linear/delay} 1000000"
+		reload "$2" "$(awk '{ $3 = "delay"; print $0, 1000000 }' <<<"$table")"
 	fi
 }
 
