@@ -36,16 +36,20 @@ bool sl_engine_bypassed(struct sl_engine *engine, struct sl_request *request,
 	if (!sl_bypass_must_invalidate(engine, request))
 		return false;
 	request->bypassed = true;
+	request->watcher = NULL;
 	request->io.kind = SL_IO_REQUEST;
 	sl_engine_io_done(engine, &request->io, error);
 	return true;
 }
 
 static void request_done(struct sl_engine *engine, struct sl_request *request,
-			 u64 now_ns)
+			 u64 service_ns, u64 now_ns)
 {
 	const struct sl_io *io = &request->io;
 
+	if (request->op == SL_READ && !io->error && !io->ignored &&
+	    io->place.device == SL_ORIGIN && io->sectors == request->sectors)
+		sl_bare_sample(engine, request, service_ns);
 	if (!request->passed) {
 		sl_route_piece_done(engine, request, io->error, now_ns);
 		return;
@@ -70,20 +74,20 @@ static void transfer_done(struct sl_engine *engine, struct sl_io *io)
 static void command_done(struct sl_engine *engine, struct sl_io *io)
 {
 	struct sl_request *request = container_of(io, struct sl_request, io);
-	u64 now_ns = sl_engine_now_ns(engine);
+	u64 now_ns = sl_engine_now_ns(engine), service_ns;
 
 	/* The scheduler never saw a write that bypassed the engine. */
 	if (io->kind == SL_IO_REQUEST && request->bypassed) {
 		sl_route_finish(engine, request, io->error, now_ns);
 		return;
 	}
-	sl_sched_completed(engine, io);
+	service_ns = sl_sched_completed(engine, io);
 	switch (io->kind) {
 	case SL_IO_REQUEST:
-		request_done(engine, request, now_ns);
+		request_done(engine, request, service_ns, now_ns);
 		break;
 	case SL_IO_FETCH:
-		sl_command_done(engine, io, now_ns);
+		sl_command_done(engine, io, service_ns, now_ns);
 		break;
 	case SL_IO_TRANSFER:
 		transfer_done(engine, io);

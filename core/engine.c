@@ -111,6 +111,7 @@ int sl_engine_create(struct sl_host *host, const struct sl_setup *setup,
 	spin_lock_init(&engine->lock);
 	INIT_LIST_HEAD(&engine->waiting);
 	INIT_LIST_HEAD(&engine->woken);
+	INIT_LIST_HEAD(&engine->held);
 	INIT_LIST_HEAD(&engine->startable);
 	INIT_LIST_HEAD(&engine->finished);
 	INIT_LIST_HEAD(&engine->driver.overfull);

@@ -29,6 +29,7 @@
 #include "host.h"
 #include "policy.h"
 #include "prefetch/driver.h"
+#include "sched/bare.h"
 #include "sched/disk.h"
 #include "sched/sched.h"
 
@@ -41,6 +42,7 @@ struct sl_tunables {
 	u32 members;
 	u32 prefetch_ms;
 	u32 yield_ms;
+	u32 share;
 };
 
 struct sl_counters {
@@ -67,6 +69,7 @@ struct sl_counters {
  * @timer_ns: what the host's timer was last set to
  * @waiting: reads whose blocks are on their way
  * @woken: reads for which the block that they waited for has come or failed
+ * @held: requests that wait for the streams' time slice to end
  * @startable: requests whose next piece has been routed
  * @finished: requests that are about to be given back to the host
  * @completing: the completer is running, and will look at the last two again
@@ -92,6 +95,7 @@ struct sl_engine {
 
 	struct list_head waiting;
 	struct list_head woken;
+	struct list_head held;
 	struct list_head startable;
 	struct list_head finished;
 	bool completing;
@@ -103,6 +107,7 @@ struct sl_engine {
 	struct sl_sched sched;
 	struct sl_disk disk;
 	struct sl_samples samples;
+	struct sl_bare bare;
 	struct sl_bypass bypass;
 	struct sl_counters counters;
 };

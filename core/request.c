@@ -43,18 +43,22 @@ static void observe_read(struct sl_engine *engine, struct sl_request *request,
 			 const struct sl_pinned *pinned, u64 now_ns)
 {
 	const struct sl_disk *disk = &engine->disk;
-	bool seeks = request->contended || request->sector != disk->bare_head;
-	u64 miss_ns = sl_transfer_ns(disk, request->sectors) +
-		      (seeks ? disk->seek_ns : 0);
+	u64 miss_ns = sl_bare_cost_ns(engine, request);
 	struct sl_policy *policy;
 
 	if (request->presence >= SL_IN_FLIGHT) {
 		engine->counters.read_hits++;
-		engine->counters.seeks_saved += seeks;
-		if (pinned->fetcher && miss_ns > pinned->cost_ns)
-			sl_policy_account(pinned->fetcher,
-					  miss_ns - pinned->cost_ns);
+		engine->counters.seeks_saved +=
+			miss_ns > sl_transfer_ns(disk, request->sectors) +
+					  disk->seek_ns / 4;
 	}
+	/* A read that still needs the disk is taken to break even. */
+	if (pinned->fetcher)
+		sl_account_hit(pinned->fetcher,
+			       request->presence >= SL_IN_FLIGHT ?
+				       miss_ns :
+				       pinned->cost_ns,
+			       pinned->cost_ns);
 	sl_for_each_policy(engine, policy)
 		if (policy->type->prefetcher)
 			policy->type->prefetcher->read(policy, request, now_ns);
@@ -130,6 +134,7 @@ void sl_request_copy(struct sl_engine *engine, struct sl_request *request)
 	engine->host->ops->copy_out(engine->host, request);
 	spin_lock(&engine->lock);
 	sl_unpin(engine, request);
+	sl_read_done(request);
 	spin_unlock(&engine->lock);
 }
 
@@ -145,6 +150,8 @@ enum sl_verdict sl_engine_submit(struct sl_engine *engine,
 		.sync = request->sync,
 		.secure = request->secure,
 		.readahead = request->readahead,
+		.idle_class = request->idle_class,
+		.issuer = request->issuer,
 		.sector = request->sector,
 		.sectors = request->sectors,
 	};
@@ -158,6 +165,8 @@ enum sl_verdict sl_engine_submit(struct sl_engine *engine,
 	spin_lock(&engine->lock);
 	now_ns = sl_engine_now_ns(engine);
 	engine->disk.last_demand_ns = now_ns;
+	request->arrived_ns = now_ns;
+	sl_stalls_request(engine, request);
 	if (request->op == SL_READ) {
 		verdict = submit_read(engine, request, now_ns);
 	} else {

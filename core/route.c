@@ -38,6 +38,8 @@ static void issue_piece(struct sl_engine *engine, struct sl_request *request,
 		.place = place,
 	};
 	sl_sched_issued(engine, &request->io, now_ns);
+	if (request->idle_class)
+		sl_stall_ignore(engine, &request->io);
 }
 
 static void start_piece(struct sl_engine *engine, struct sl_request *request)
@@ -68,6 +70,12 @@ enum sl_verdict sl_route_request(struct sl_engine *engine,
 		.sectors = request->sectors - request->done_sectors,
 	};
 
+	/* It is routed when it is released, since the answer may change. */
+	if (may_pass && sl_dispatch_holds_demand(engine, now_ns)) {
+		sl_engine_wake(engine);
+		list_add_tail(&request->link, &engine->held);
+		return SL_TAKEN;
+	}
 	if (sl_route(engine, &route, now_ns) == SL_ROUTE_HOLD)
 		return SL_TAKEN;
 	issue_piece(engine, request, route.place, route.sectors, now_ns);
@@ -83,6 +91,7 @@ void sl_route_finish(struct sl_engine *engine, struct sl_request *request,
 	/* A fetch that overtook the write may have read the old data. */
 	if (sl_changes_data(request))
 		sl_route_invalidate(engine, request, true, now_ns);
+	sl_read_done(request);
 	request->error = error;
 	list_add_tail(&request->link, &engine->finished);
 	sl_engine_wake_completer(engine);

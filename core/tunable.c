@@ -15,6 +15,7 @@ static const struct sl_tunable core_tunables[] = {
 		     .table_only = true),
 	CORE_TUNABLE(prefetch_ms, .min = 1, .initial = 12, .max = 1000),
 	CORE_TUNABLE(yield_ms, .min = 1, .initial = 100, .max = 10000),
+	CORE_TUNABLE(share, .min = 5, .initial = 50, .max = 95),
 	{}
 };
 

@@ -4,7 +4,20 @@
  * scheduler releases.  The policies' background work runs apart from it.
  */
 #include "engine.h"
+#include "route.h"
 #include "sched/command.h"
+
+/* Returns false if no request was held, or they must go on waiting. */
+static bool release_held(struct sl_engine *engine)
+{
+	u64 now_ns = sl_engine_now_ns(engine);
+
+	if (list_empty(&engine->held) ||
+	    sl_dispatch_holds_demand(engine, now_ns))
+		return false;
+	sl_route_request(engine, sl_request_pop(&engine->held), false, now_ns);
+	return true;
+}
 
 static struct sl_io *next_command(struct sl_engine *engine)
 {
@@ -12,8 +25,12 @@ static struct sl_io *next_command(struct sl_engine *engine)
 	struct sl_io *io;
 
 	spin_lock(&engine->lock);
-	request = sl_request_pop(&engine->startable);
-	io = request ? &request->io : sl_command_next(engine);
+	for (;; sl_engine_relax(engine)) {
+		request = sl_request_pop(&engine->startable);
+		io = request ? &request->io : sl_command_next(engine);
+		if (io || !release_held(engine))
+			break;
+	}
 	spin_unlock(&engine->lock);
 	return io;
 }

@@ -54,15 +54,15 @@ void step_context_set_life(struct step *step, struct step_context *context,
 }
 
 /*
- * A context that has blocks can be reused only when the core has released
- * them.  Until then it stays in its queue, where a later purge finds it.
+ * A context can be reused only when its reads have ended and the core has
+ * released its blocks.  Until then it stays in its queue, where a later purge finds it.
  */
 static void discard(struct step *step, struct step_context *context)
 {
 	step_context_set_life(step, context, STEP_ENDED);
 	step_window_reset(context);
 	list_del_init(&context->pending_link);
-	if (context->list.owner.nr_blocks)
+	if (context->list.owner.nr_blocks || context->nr_waiting)
 		return;
 	rb_erase(&context->node, &step->index);
 	list_move(&context->queue_link, &step->free);

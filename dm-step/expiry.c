@@ -31,25 +31,12 @@ static void end_stream(struct step *step, struct step_context *context)
 	context->urgent = false;
 }
 
-/* Whether the data of its last read has yet to come. */
-static bool is_waiting(struct step *step, const struct step_context *context)
-{
-	sector_t last = context->cursor;
-
-	if (context->pattern == STEP_STRIDED)
-		last -= context->stride;
-	else if (context->pattern == STEP_FORWARD)
-		last--;
-	return sl_being_read(&step->policy, sl_block_at(last));
-}
-
 /*
  * The idle timeout is 200 ms, plus four times the longest recent gap between
- * reads (at most 16 s), plus the time that a read may spend in the queue.
+ * reads (at most 16 s).
  */
 static u64 timeout_ns(struct step *step, const struct step_context *context)
 {
-	const struct sl_disk *disk = step->policy.disk;
 	u64 longest_ns = context->pause_ns;
 	u32 i;
 
@@ -58,8 +45,7 @@ static u64 timeout_ns(struct step *step, const struct step_context *context)
 			max_t(u64, longest_ns,
 			      (u64)context->intervals_us[i] * NSEC_PER_USEC);
 	return MIN_TIMEOUT_NS +
-	       min_t(u64, PAUSE_FACTOR * longest_ns, MAX_PAUSE_NS) +
-	       2ULL * disk->in_flight * disk->seek_ns;
+	       min_t(u64, PAUSE_FACTOR * longest_ns, MAX_PAUSE_NS);
 }
 
 /* Ends the stream or opens its window, if due.  Returns its next deadline. */
@@ -68,7 +54,7 @@ static u64 review_stream(struct step *step, struct step_context *context,
 {
 	u64 end_ns;
 
-	if (is_waiting(step, context))
+	if (context->nr_waiting)
 		context->alive_ns = now_ns;
 	end_ns = context->alive_ns + timeout_ns(step, context);
 	if (now_ns >= end_ns) {
@@ -118,7 +104,7 @@ void step_arrived(struct sl_policy *policy, struct sl_prefetch_list *list,
 	struct step *step = to_step(policy);
 
 	if (context->life != STEP_LIVE || context->pattern == STEP_STRIDED ||
-	    is_waiting(step, context))
+	    context->nr_waiting)
 		return;
 	if (!context->idle_since_ns)
 		context->idle_since_ns = now_ns;

@@ -93,10 +93,25 @@ static void follow(struct step *step, struct step_context *context,
 	context->intensity_ns =
 		step_intensity(context->intensity_ns, context->nr_reads - 1,
 			       seek_cost_ns(step, context, request));
+	context->nr_counted++;
+	step_gain_wait(&step->gain, now_ns);
 	note_outcome(step, context, request);
 	release_skipped(context);
 	step_window_consider(step, context, request, now_ns);
 	step_review_by(step, now_ns + FIRST_REVIEW_NS);
+}
+
+static void step_read_done(struct sl_policy *policy, struct sl_request *request,
+			   u64 now_ns)
+{
+	struct step_context *context = request->watch_data;
+
+	/* The first read of a run is not counted, and ends first. */
+	if (context->nr_waiting-- == context->nr_counted) {
+		context->nr_counted--;
+		step_gain_done(to_step(policy), request, now_ns);
+	}
+	context->alive_ns = now_ns;
 }
 
 static void step_read(struct sl_policy *policy, struct sl_request *request,
@@ -112,6 +127,10 @@ static void step_read(struct sl_policy *policy, struct sl_request *request,
 	if (!context)
 		return;
 	note_timing(context, request, now_ns);
+	context->issuer = request->issuer;
+	context->nr_waiting++;
+	request->watcher = policy;
+	request->watch_data = context;
 	if (context->life == STEP_LIVE)
 		follow(step, context, request, now_ns);
 }
@@ -122,6 +141,8 @@ static bool step_reset(struct sl_policy *policy)
 
 	if (step_contexts_clear(step))
 		return true;
+	step->gain = (struct step_gain){ .nr_waiting = step->gain.nr_waiting,
+					 .since_ns = step->gain.since_ns };
 	memset(&step->runs, 0, sizeof(step->runs));
 	if (!step->nr_live)
 		step->review_ns = SL_NEVER;
@@ -185,6 +206,7 @@ static const struct sl_tunable tunables[] = {
 
 static const struct sl_prefetcher_ops step_prefetcher = {
 	.read = step_read,
+	.read_done = step_read_done,
 	.review = step_review,
 	.next = step_next,
 	.taken = step_taken,

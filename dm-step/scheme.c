@@ -19,6 +19,13 @@
 /* However many streams wait, a turn may transfer for this many seeks' time. */
 #define MIN_TURN_SEEKS 3
 
+/*
+ * A reader that pauses this long sets its own pace, as a video player does.  It
+ * needs short rounds more than a high rate, so its turn is this many seeks long.
+ */
+#define PACED_NS (10 * NSEC_PER_MSEC)
+#define PACED_TURN_SEEKS 3
+
 static bool thrashes(struct step *step, const struct step_context *context)
 {
 	return context->intensity_ns >
@@ -87,11 +94,18 @@ static u64 undisturbed_sectors(struct step *step,
 static u64 thrashing_aware_sectors(struct step *step,
 				   const struct step_context *context)
 {
+	u64 longest = min(efficient_sectors(step), memory_sectors(step));
 	u64 sectors;
 
 	if (!thrashes(step, context))
 		return undisturbed_sectors(step, context);
-	sectors = min(earning_sectors(step, context), efficient_sectors(step));
+	if (context->pattern != STEP_STRIDED && !step_turns_gain(step, longest))
+		return 0;
+	if (context->pause_ns >= PACED_NS && step->nr_live > 1)
+		longest = min(longest,
+			      PACED_TURN_SEEKS *
+				      sl_seek_sectors(step->policy.disk));
+	sectors = min(earning_sectors(step, context), longest);
 	if (context->confidence == STEP_LOW)
 		sectors = sectors * step_hit_ratio(context) / STEP_ALL_HITS;
 	return min(sectors, max_t(u64, context->fetched_sectors * MAX_GROWTH,

@@ -18,6 +18,7 @@
  *
  *	match.c		finds a read's context
  *	scheme.c	sizes the next window, from the runs seen (runs.c)
+ *	gain.c		measures whether windows beat the bare disk at all
  *	baseline.c	the paper's other schemes, to compare with
  *	window.c	opens windows and offers them to the core
  *	expiry.c	ends the streams that have stopped reading
@@ -73,6 +74,30 @@ enum step_curve {
 	STEP_DEFLECTED,
 };
 
+/* What the streams have lately read, and for how long any of them waited. */
+struct step_rate {
+	u64 sectors;
+	u64 ns;
+};
+
+/**
+ * struct step_gain - see gain.c
+ * @bare: the rate without windows
+ * @aided: and with them
+ * @turns: the streams are taking turns
+ * @aided_ns: when a window last served a read
+ * @nr_waiting: reads of live streams that have not ended
+ * @since_ns: the waiting up to this time has been counted
+ */
+struct step_gain {
+	struct step_rate bare;
+	struct step_rate aided;
+	bool turns;
+	u64 aided_ns;
+	u32 nr_waiting;
+	u64 since_ns;
+};
+
 /**
  * struct step_context - one reader, or one read that may become a reader
  * @node: in the index, by @cursor
@@ -104,6 +129,9 @@ enum step_curve {
  * @pause_ns: the longest recent time from a hit to the next read
  * @idle_since_ns: since when data has been arriving unread, or 0
  * @due_ns: when a window that was put off is to be fetched, or 0
+ * @nr_waiting: its reads that have not ended
+ * @nr_counted: those of them that gain.c counts
+ * @issuer: that of its last read
  * @was_hit: the last read did not wait
  * @urgent: the window goes down with the read that missed
  */
@@ -143,6 +171,9 @@ struct step_context {
 	u64 pause_ns;
 	u64 idle_since_ns;
 	u64 due_ns;
+	u32 nr_waiting;
+	u32 nr_counted;
+	u8 issuer;
 	bool was_hit;
 	bool urgent;
 
@@ -179,6 +210,7 @@ struct step {
 	u32 nr_live;
 	u32 nr_discarded;
 
+	struct step_gain gain;
 	struct step_runs runs;
 	struct sl_share share;
 	u32 serial;
@@ -233,6 +265,14 @@ u64 step_window_sectors(struct step *step, const struct step_context *context);
 /* What a stream that has earned confidence may read ahead while it is alone. */
 u64 step_confident_sectors(struct step *step,
 			   const struct step_context *context);
+
+/* gain.c: a read of a live stream begins, and ends. */
+void step_gain_wait(struct step_gain *gain, u64 now_ns);
+void step_gain_done(struct step *step, const struct sl_request *request,
+		    u64 now_ns);
+
+/* Whether the streams get more if they take turns of this length. */
+bool step_turns_gain(struct step *step, u64 window_sectors);
 
 /* baseline.c: the next window's length, if another scheme or curve is chosen. */
 u64 step_baseline_scheme(struct step *step, const struct step_context *context);

@@ -79,6 +79,9 @@ void step_window_consider(struct step *step, struct step_context *context,
 	bool missed = request->presence < SL_IN_FLIGHT;
 	u64 sectors, wait_ns;
 
+	/* Until some have missed, nobody can tell whether a window would pay. */
+	if (request->untimed && request->contended)
+		return;
 	/* The next window is asked for while half of the last one is left. */
 	if (context->goal_sectors > context->fetched_sectors ||
 	    ahead_sectors(context) * 2 > context->window_sectors)
@@ -165,6 +168,7 @@ enum sl_offer step_next(struct sl_policy *policy, struct sl_extent *extent)
 	extent->value = extent->owner->cost / 2;
 	extent->proven_sectors = context->run_sectors;
 	extent->turn = context->pattern == STEP_STRIDED ? NULL : &context->turn;
+	extent->issuer = context->issuer;
 	extent->urgent = context->urgent;
 	return SL_OFFER_EXTENT;
 }

@@ -201,6 +201,7 @@ struct dm_tip_pace {
  * @jumps: how many of @accesses are jumps
  * @tail_block: the block expanded last
  * @opened_misses: the target's misses when the stream began
+ * @issuer: that of the last read that it matched
  * @outbid: its bid failed in this round of offers
  */
 struct dm_tip_stream {
@@ -226,6 +227,7 @@ struct dm_tip_stream {
 	struct dm_tip_model model;
 	struct dm_tip_cursor cursor;
 	struct dm_tip_pace pace;
+	u8 issuer;
 	bool outbid;
 };
 

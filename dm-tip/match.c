@@ -115,6 +115,7 @@ static void note_hinted(struct dm_tip_stream *stream,
 
 	request->claimed = true;
 	request->overtook = true;
+	stream->issuer = request->issuer;
 	if (request->presence != SL_PRESENT &&
 	    likeliest(tip, stream->cursor.last_block))
 		request->fill = true;

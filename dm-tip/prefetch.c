@@ -85,6 +85,7 @@ static bool make_offer(struct dm_tip_access *access, sl_value_t value,
 	extent->nr_blocks = 1;
 	extent->value = value;
 	extent->owner = &stream->owner;
+	extent->issuer = stream->issuer;
 	return true;
 }
 

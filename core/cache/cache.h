@@ -26,6 +26,7 @@
  *	fetcher		the index of the policy that asked for it
  *	unread		that policy has been neither credited nor charged yet
  *	overtaken	the read that queued it had overtaken its own prefetches
+ *	issuer		whose cgroup and priority its fetch gets
  *	cost_ns		the disk time that went into it
  *	lru		the LRU list that gets it when it has no other owner
  *	read_at		the count of accesses when it was last read

@@ -35,7 +35,9 @@ struct sl_block *sl_fetch_demand(struct sl_engine *engine,
 {
 	struct sl_block *block;
 
-	if (!locate(engine, source, number, now_ns))
+	if (!locate(engine, source, number, now_ns) ||
+	    sl_is_avoided(engine, position_of(source, number),
+			  SL_BLOCK_SECTORS))
 		return NULL;
 	block = sl_allocate(engine, bid);
 	if (!block)
@@ -67,12 +69,15 @@ static bool fetch_block(struct sl_policy *policy,
 			sl_track(extent->owner, block);
 		return true;
 	}
-	if (!locate(engine, source, number, now_ns))
+	if (!locate(engine, source, number, now_ns) ||
+	    sl_is_avoided(engine, position_of(source, number),
+			  SL_BLOCK_SECTORS))
 		return true;
 	block = sl_allocate(engine, extent->value);
 	if (!block)
 		return false;
 	sl_cache_insert(engine, block, number, sl_state_of(policy)->index);
+	block->issuer = extent->issuer;
 	sl_sched_add(engine, block, queue_for(extent),
 		     position_of(source, number), extent->turn, now_ns);
 	sl_track(extent->owner, block);

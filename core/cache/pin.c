@@ -127,11 +127,12 @@ bool sl_pin_rest(struct sl_engine *engine, struct sl_request *request,
 			}
 			block->pins++;
 			block->overtaken = request->overtook;
+			block->issuer = request->issuer;
 		}
 		block->lru = sl_lru_for(request);
 		block->read_at = engine->accesses;
 		if (block->state == SL_BLOCK_QUEUED)
-			sl_sched_promote(engine, block);
+			sl_sched_promote(engine, block, request);
 		/* Another reader may be following this link without the lock. */
 		if (*link != block)
 			*link = block;

@@ -16,12 +16,6 @@ struct sl_pinned {
 	u64 cost_ns;
 };
 
-static inline u32 sl_request_blocks(const struct sl_request *request)
-{
-	return sl_block_after(sl_request_end(request)) -
-	       sl_block_at(request->sector);
-}
-
 static inline enum sl_lru_id sl_lru_for(const struct sl_request *request)
 {
 	return request->claimed ? SL_LRU_CLAIMED : SL_LRU_UNCLAIMED;

@@ -128,6 +128,7 @@ static struct seekless_command *fetch_command(struct seekless_lower *lower,
 	for (block = io->blocks; block; block = block->io_next)
 		__bio_add_page(bio, virt_to_page(block->data), SL_BLOCK_BYTES,
 			       0);
+	seekless_issuer_apply(&lower->sl->issuers, io->issuer, bio);
 	return init_command(lower, bio, SEEKLESS_PAGES_CACHE);
 }
 

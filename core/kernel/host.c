@@ -236,6 +236,7 @@ struct seekless *seekless_alloc(struct dm_target *ti)
 	INIT_WORK(&sl->event_work, send_event);
 	INIT_WORK(&sl->free_work, free_work);
 	init_waitqueue_head(&sl->waiters);
+	spin_lock_init(&sl->issuers.lock);
 	seekless_lower_init(&sl->lowers[SL_ORIGIN], sl);
 	seekless_lower_init(&sl->lowers[SL_AREA], sl);
 	return sl;
@@ -311,6 +312,7 @@ void seekless_host_exit(struct seekless *sl)
 		destroy_workqueue(sl->work_queue);
 	if (sl->io_queue)
 		destroy_workqueue(sl->io_queue);
+	seekless_issuers_exit(&sl->issuers);
 	seekless_gate_exit(&sl->gate);
 	free_percpu(sl->cpus);
 }

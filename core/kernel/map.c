@@ -6,6 +6,8 @@
  * inside holds a reference; closing kills the count and waits for it to drain.
  * Bios that arrive meanwhile are held, as dm holds them for a suspended device.
  */
+#include <linux/ioprio.h>
+
 #include "target.h"
 
 static struct seekless_bio *data_of(struct bio *bio)
@@ -94,6 +96,9 @@ static int map_admitted(struct seekless *sl, struct bio *bio)
 	if (bypasses(sl, request))
 		return remap_to_origin(sl, bio, SEEKLESS_BYPASSED);
 
+	request->issuer = seekless_issuer_of(&sl->issuers, bio);
+	request->idle_class = IOPRIO_PRIO_CLASS(bio->bi_ioprio) ==
+			      IOPRIO_CLASS_IDLE;
 	switch (sl_engine_submit(sl->host.engine, request)) {
 	case SL_HIT:
 		return complete_bio(bio, BLK_STS_OK);

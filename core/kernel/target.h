@@ -47,6 +47,19 @@ struct seekless_gate {
 	bool ever_closed;
 };
 
+/* A cgroup, or NULL for the root, and an I/O priority. */
+struct seekless_issuer {
+	struct cgroup_subsys_state *css;
+	u16 ioprio;
+};
+
+/* See issuer.c.  Each entry holds a reference to its cgroup. */
+struct seekless_issuers {
+	spinlock_t lock;
+	struct seekless_issuer all[SL_ISSUERS];
+	u32 nr_made;
+};
+
 /**
  * struct seekless - one target
  * @link: in the list of targets that have an area, under areas_mutex
@@ -72,6 +85,7 @@ struct seekless {
 	struct list_head link;
 	struct seekless_cpu __percpu *cpus;
 	struct seekless_gate gate;
+	struct seekless_issuers issuers;
 	struct seekless_lower lowers[2];
 	refcount_t refs;
 
@@ -139,6 +153,12 @@ void seekless_close_devices(struct seekless *sl);
 
 /* identity.c */
 u32 seekless_device_id(struct block_device *bdev);
+
+/* issuer.c */
+u8 seekless_issuer_of(struct seekless_issuers *issuers, struct bio *bio);
+void seekless_issuer_apply(struct seekless_issuers *issuers, u8 number,
+			   struct bio *bio);
+void seekless_issuers_exit(struct seekless_issuers *issuers);
 
 /* bio.c */
 int seekless_bios_init(struct seekless *sl);

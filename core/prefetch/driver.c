@@ -3,7 +3,8 @@
  * The prefetch driver turns the offers of all prefetchers into queued blocks.
  *
  *	trim       prefetch lists give up the blocks beyond their limit
- *	back-off   an offer is refused if its prefetcher has been wasting time
+ *	back-off   an offer is refused if its prefetcher has been wasting time,
+ *	           or its reader is throttled or must give way to others
  *	bidding    each block needs a buffer that is free, or worth less to its
  *	           owner than the offer says
  *	quota      after so many blocks, the worker submits what is queued
@@ -24,7 +25,7 @@
 
 u64 sl_prefetch_limit(struct sl_policy *policy, u64 proven_sectors)
 {
-	if (!policy->disk->seeks)
+	if (!policy->disk->seeks || !sl_account_has_margin(policy))
 		return 0;
 	if (sl_policy_in_budget(policy))
 		return U64_MAX;
@@ -55,7 +56,9 @@ static u32 take_offer(struct sl_policy *policy, const struct sl_extent *extent,
 	u32 wanted = min_t(u32, extent->nr_blocks, SL_BATCH_BLOCKS);
 	u32 taken = 0;
 
-	if (ops->told || sl_prefetch_limit(policy, extent->proven_sectors))
+	if ((ops->told || sl_prefetch_limit(policy, extent->proven_sectors)) &&
+	    sl_issuer_may_prefetch(sl_engine_of(policy), extent->issuer,
+				   now_ns))
 		taken = sl_fetch_extent(policy, extent, wanted, now_ns);
 	ops->taken(policy, extent, taken, taken < wanted);
 	return taken;

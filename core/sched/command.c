@@ -5,12 +5,11 @@
 /* A gap is read if that takes under this share of a sorted jump. */
 #define GAP_DIVISOR 3
 
-/* A command being built.  @nr_wanted leaves out the blocks of gaps. */
+/* A command being built. */
 struct builder {
 	struct sl_io *io;
 	struct sl_block **tail;
 	u64 end;
-	u32 nr_wanted;
 };
 
 static struct kmem_cache *io_slab;
@@ -78,7 +77,8 @@ static bool bridge_gap(struct sl_engine *engine, struct builder *builder,
 
 	if (position < builder->end ||
 	    builder->io->sectors + gap + SL_BLOCK_SECTORS > max_sectors ||
-	    !worth_reading(&engine->disk, gap))
+	    !worth_reading(&engine->disk, gap) ||
+	    (gap && sl_is_avoided(engine, builder->end, gap)))
 		return false;
 	while (builder->end < position) {
 		struct sl_block *buffer = sl_buffer_alloc(engine);
@@ -90,26 +90,6 @@ static bool bridge_gap(struct sl_engine *engine, struct builder *builder,
 	return true;
 }
 
-/* Notes in each block the disk time that is wasted if nobody reads it. */
-static void note_cost(struct sl_engine *engine, const struct builder *builder,
-		      u64 now_ns)
-{
-	const struct sl_disk *disk = &engine->disk;
-	const struct sl_io *io = builder->io;
-	u64 cost_ns = sl_transfer_ns(disk, io->sectors);
-	struct sl_block *block;
-
-	if (io->class != SL_IO_DEMAND &&
-	    sl_position(&io->place) != sl_position(&disk->head))
-		cost_ns += io->sorted && !sl_dispatch_contended(engine,
-								now_ns) ?
-				   disk->sorted_ns :
-				   disk->seek_ns;
-	cost_ns = div_u64(cost_ns, builder->nr_wanted);
-	for (block = io->blocks; block; block = block->io_next)
-		block->cost_ns = cost_ns;
-}
-
 static enum sl_io_class class_of(const struct sl_engine *engine,
 				 enum sl_queue_id id,
 				 const struct sl_block *first)
@@ -119,18 +99,32 @@ static enum sl_io_class class_of(const struct sl_engine *engine,
 	return id == SL_QUEUE_PROMOTED ? SL_IO_PROMOTED : SL_IO_PREFETCH;
 }
 
-/* Without memory for the command, cancels the first block and returns NULL. */
+/*
+ * Two reads that missed stay two commands, as on the bare disk.  Merged, they
+ * would end together, and the reader's queue would run empty each time.
+ */
+static bool may_follow(enum sl_queue_id id, const struct sl_block *last,
+		       const struct sl_block *next)
+{
+	return next && next->issuer == last->issuer &&
+	       !(id == SL_QUEUE_DEMAND && last->waiters &&
+		 next->fetcher == SL_NO_FETCHER);
+}
+
+/* Cancels the first block and returns NULL, if that cannot be fetched now. */
 static struct sl_io *build_fetch(struct sl_engine *engine, enum sl_queue_id id,
 				 u64 now_ns)
 {
 	struct sl_queue *queue = &engine->sched.queues[id];
 	struct sl_block *block = sl_queued_block(sl_queue_first(queue));
-	struct sl_io *io = kmem_cache_zalloc(io_slab,
-					     GFP_NOWAIT | __GFP_NOWARN);
+	struct sl_io *io = NULL;
 	u32 max_sectors = id == SL_QUEUE_DEMAND ? SL_MAX_COMMAND_SECTORS :
 						  sl_sched_max_sectors(engine);
-	struct builder builder = { .io = io, .end = block->queued.position };
+	struct builder builder = { .end = block->queued.position };
 
+	if (id == SL_QUEUE_DEMAND ||
+	    sl_issuer_may_prefetch(engine, block->issuer, now_ns))
+		io = kmem_cache_zalloc(io_slab, GFP_NOWAIT | __GFP_NOWARN);
 	if (!io) {
 		sl_command_cancel(engine, block);
 		return NULL;
@@ -139,7 +133,9 @@ static struct sl_io *build_fetch(struct sl_engine *engine, enum sl_queue_id id,
 	io->class = class_of(engine, id, block);
 	io->op = SL_READ;
 	io->place = sl_place_at(builder.end);
+	io->issuer = block->issuer;
 	io->sorted = id == SL_QUEUE_SORTED;
+	builder.io = io;
 	builder.tail = &io->blocks;
 	do {
 		struct sl_queue_node *next =
@@ -150,11 +146,11 @@ static struct sl_io *build_fetch(struct sl_engine *engine, enum sl_queue_id id,
 		block->state = SL_BLOCK_READING;
 		sl_account_fetched(engine, block);
 		append(&builder, block);
-		builder.nr_wanted++;
-		block = sl_queued_block(next);
+		block = may_follow(id, block, sl_queued_block(next)) ?
+				sl_queued_block(next) :
+				NULL;
 	} while (block && bridge_gap(engine, &builder, block->queued.position,
 				     max_sectors));
-	note_cost(engine, &builder, now_ns);
 	return io;
 }
 
@@ -191,7 +187,49 @@ struct sl_io *sl_command_next(struct sl_engine *engine)
 	}
 }
 
-void sl_command_done(struct sl_engine *engine, struct sl_io *io, u64 now_ns)
+/*
+ * Shares the command's service time out among its blocks.  A miss that a
+ * prefetch has joined would have paid for the jump anyway.
+ */
+static void charge_blocks(struct sl_engine *engine, const struct sl_io *io,
+			  u64 service_ns)
+{
+	struct sl_block *block;
+	u32 nr_blocks = 0, block_ns;
+
+	for (block = io->blocks; block; block = block->io_next) {
+		if (block->number == SL_NO_BLOCK)
+			continue;
+		nr_blocks++;
+		if (block->fetcher == SL_NO_FETCHER)
+			service_ns =
+				min(service_ns,
+				    sl_transfer_ns(&engine->disk, io->sectors));
+	}
+	block_ns = div_u64(service_ns, nr_blocks);
+	for (block = io->blocks; block; block = block->io_next)
+		if (block->number != SL_NO_BLOCK)
+			sl_account_charge(engine, block, block_ns);
+}
+
+/* A fetch of just what one read missed shows what the bare disk charges. */
+static void sample_miss(struct sl_engine *engine, const struct sl_io *io,
+			u64 service_ns)
+{
+	const struct sl_block *block = io->blocks;
+
+	if (io->error || io->ignored || io->place.device != SL_ORIGIN ||
+	    io->class != SL_IO_DEMAND)
+		return;
+	while (block->io_next)
+		block = block->io_next;
+	if (block->waiters && block->waiters->presence == SL_ABSENT &&
+	    sl_block_sector(sl_request_blocks(block->waiters)) == io->sectors)
+		sl_bare_sample(engine, block->waiters, service_ns);
+}
+
+void sl_command_done(struct sl_engine *engine, struct sl_io *io, u64 service_ns,
+		     u64 now_ns)
 {
 	struct sl_owner *owner = io->blocks->owner;
 	struct sl_block *block, *next;
@@ -201,6 +239,8 @@ void sl_command_done(struct sl_engine *engine, struct sl_io *io, u64 now_ns)
 			engine, SL_LOG_WARNING,
 			"a prefetch failed (%d); readers retry by themselves",
 			io->error);
+	sample_miss(engine, io, service_ns);
+	charge_blocks(engine, io, service_ns);
 	if (owner && owner->ops->arrived)
 		owner->ops->arrived(owner, now_ns);
 	for (block = io->blocks; block; block = next) {

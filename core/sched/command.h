@@ -11,7 +11,8 @@ void sl_command_slab_destroy(void);
 struct sl_io *sl_command_next(struct sl_engine *engine);
 
 /* Makes the blocks of a fetch that has ended valid or failed, and frees it. */
-void sl_command_done(struct sl_engine *engine, struct sl_io *io, u64 now_ns);
+void sl_command_done(struct sl_engine *engine, struct sl_io *io, u64 service_ns,
+		     u64 now_ns);
 
 /* Gives up a block that is queued.  Its readers go to the disk themselves. */
 void sl_command_cancel(struct sl_engine *engine, struct sl_block *block);

@@ -107,6 +107,12 @@ void sl_disk_issued(struct sl_engine *engine, struct sl_io *io)
 		engine->counters.disk_read_sectors += io->sectors;
 }
 
+void sl_disk_ignore(struct sl_engine *engine, const struct sl_io *io)
+{
+	engine->samples.nr_sorted -= io->sorted;
+	engine->samples.nr_turn_jumps -= is_turn_jump(io);
+}
+
 static void sample_rate(struct sl_samples *samples, u32 sectors, u64 service_ns)
 {
 	u64 rate;
@@ -208,7 +214,7 @@ u64 sl_disk_completed(struct sl_engine *engine, const struct sl_io *io)
 	u64 begun_ns = min(max(io->issued_ns, samples->done_ns), io->done_ns);
 	u64 service_ns = min_t(u64, io->done_ns - begun_ns, MAX_SAMPLE_NS);
 
-	if (!io->error && io->op == SL_READ)
+	if (!io->error && !io->ignored && io->op == SL_READ)
 		sample_read(engine, io, service_ns);
 	if (!io->error && (io->op == SL_READ || io->op == SL_WRITE))
 		sample_load(engine, io, service_ns);
@@ -217,8 +223,8 @@ u64 sl_disk_completed(struct sl_engine *engine, const struct sl_io *io)
 	if (io->kind == SL_IO_REQUEST || io->class == SL_IO_PROMOTED)
 		engine->disk.last_demand_ns = max(engine->disk.last_demand_ns,
 						  io->done_ns);
-	samples->nr_sorted -= io->sorted;
-	samples->nr_turn_jumps -= is_turn_jump(io);
+	if (!io->ignored)
+		sl_disk_ignore(engine, io);
 	if (sl_io_refused(io, io->error))
 		return 0;
 	samples->done_end = end_of(io);

@@ -61,6 +61,9 @@ struct sl_samples {
 void sl_disk_init(struct sl_engine *engine);
 void sl_disk_issued(struct sl_engine *engine, struct sl_io *io);
 
+/* Stops counting the command as in flight, for all but the model's in_flight. */
+void sl_disk_ignore(struct sl_engine *engine, const struct sl_io *io);
+
 /* Returns how long the command kept the disk busy, queueing excluded. */
 u64 sl_disk_completed(struct sl_engine *engine, const struct sl_io *io);
 

@@ -7,12 +7,17 @@
 #define COMMANDS_IN_FLIGHT 3
 #define MIN_COMMAND_SECTORS 128
 
+/* No reader waits longer for its turn.  So many are looked at in one go. */
+#define MAX_WAIT_NS (4ULL * NSEC_PER_SEC)
+#define OVERDUE_BATCH 2
+
 void sl_sched_init(struct sl_sched *sched)
 {
 	u32 i;
 
 	for (i = 0; i < SL_IO_CLASSES; i++)
 		INIT_LIST_HEAD(&sched->inflight[i].ios);
+	INIT_LIST_HEAD(&sched->stalls.ios);
 	sl_dispatch_init(&sched->dispatch);
 }
 
@@ -65,19 +70,9 @@ void sl_sched_remove(struct sl_engine *engine, struct sl_block *block)
 	engine->sched.nr_queued--;
 }
 
-/*
- * In the sorted queue, the blocks that follow on the disk cost no further seek
- * and are promoted too.  A stream waits for its turn.  A read from outside the
- * stream promotes just the block that it needs.
- */
-void sl_sched_promote(struct sl_engine *engine, struct sl_block *block)
+/* Promotes up to @left blocks that follow each other on the disk. */
+static void promote(struct sl_engine *engine, struct sl_block *block, u32 left)
 {
-	u32 left = sl_sched_max_sectors(engine) / SL_BLOCK_SECTORS;
-
-	if (block->queue == SL_QUEUE_TURNS && block->lru != SL_LRU_CLAIMED)
-		left = 1;
-	else if (block->queue != SL_QUEUE_SORTED)
-		return;
 	while (block && left--) {
 		u64 position = block->queued.position;
 		struct sl_block *next = sl_queued_block(
@@ -91,6 +86,44 @@ void sl_sched_promote(struct sl_engine *engine, struct sl_block *block)
 			break;
 		block = next;
 	}
+}
+
+/*
+ * The blocks that follow cost no further seek, and are promoted too.  But a
+ * stream waits for its turn, and a read from outside the stream promotes just
+ * the block that it needs.
+ */
+void sl_sched_promote(struct sl_engine *engine, struct sl_block *block,
+		      const struct sl_request *request)
+{
+	if (block->queue == SL_QUEUE_SORTED)
+		promote(engine, block,
+			sl_sched_max_sectors(engine) / SL_BLOCK_SECTORS);
+	else if (block->queue == SL_QUEUE_TURNS && !request->claimed)
+		promote(engine, block, 1);
+}
+
+u64 sl_sched_promote_overdue(struct sl_engine *engine, u64 now_ns)
+{
+	struct sl_request *request;
+	u32 nr_requests = OVERDUE_BATCH;
+
+	list_for_each_entry(request, &engine->waiting, link) {
+		struct sl_block *block = request->blocks;
+		u32 left = sl_request_blocks(request);
+
+		if (now_ns < request->arrived_ns + MAX_WAIT_NS)
+			return request->arrived_ns + MAX_WAIT_NS;
+		if (!nr_requests--)
+			break;
+		for (; left; left--, block = block->next)
+			if (block->state == SL_BLOCK_QUEUED &&
+			    block->queue == SL_QUEUE_TURNS)
+				promote(engine, block,
+					SL_MAX_COMMAND_SECTORS /
+						SL_BLOCK_SECTORS);
+	}
+	return SL_NEVER;
 }
 
 /* The remapper knows of its own transfers, so no barrier waits for those. */
@@ -116,6 +149,7 @@ void sl_sched_issued(struct sl_engine *engine, struct sl_io *io, u64 now_ns)
 		sched->area_in_flight[io->area_epoch]++;
 	}
 	sl_disk_issued(engine, io);
+	sl_dispatch_issued(engine, io);
 	trace_seekless_issue(engine->setup.device_number, io);
 }
 
@@ -126,13 +160,14 @@ static void report_completion(struct sl_engine *engine, const struct sl_io *io,
 
 	if (io->class == SL_IO_DEMAND)
 		sl_account_demand(engine, service_ns);
-	sl_dispatch_completed(engine, io);
+	sl_dispatch_completed(engine, io, service_ns);
+	sl_stalls_completed(engine, io);
 	if (remapper && sl_state_of(remapper)->index < engine->nr_created)
 		remapper->type->remapper->completed(remapper, io, io->error,
 						    io->done_ns);
 }
 
-void sl_sched_completed(struct sl_engine *engine, struct sl_io *io)
+u64 sl_sched_completed(struct sl_engine *engine, struct sl_io *io)
 {
 	u64 service_ns = sl_disk_completed(engine, io);
 	struct sl_sched *sched = &engine->sched;
@@ -140,13 +175,16 @@ void sl_sched_completed(struct sl_engine *engine, struct sl_io *io)
 
 	lockdep_assert_held(&engine->lock);
 	list_del(&io->link);
-	inflight->count--;
-	inflight->sectors -= io->sectors;
+	if (!io->ignored) {
+		inflight->count--;
+		inflight->sectors -= io->sectors;
+	}
 	if (routed_to_area(io))
 		sl_engine_count_down(engine,
 				     &sched->area_in_flight[io->area_epoch]);
 	if (!sl_io_refused(io, io->error))
 		report_completion(engine, io, service_ns);
-	if (sched->nr_queued)
+	if (sched->nr_queued || !list_empty(&engine->held))
 		sl_engine_wake(engine);
+	return service_ns;
 }

@@ -6,15 +6,17 @@
  *
  *	requests that miss ------------------------------+
  *	urgent transfers, demand, promoted: at once -----+
- *	sorted --+-- alternate, and yield to demand -----+--> disk
+ *	sorted --+-- share the disk's time with demand --+--> disk
  *	turns  --+                                       |
  *	background: while the disk has time to spare ----+
  *
  *	queue.c		one queue, a one-way elevator
  *	sched.c		what is queued and what is in flight
  *	dispatch.c	which queue is served next
+ *	stall.c		commands that nobody should wait for
  *	command.c	merges that queue's first blocks into a command
  *	disk.c		times the commands, for the disk model
+ *	bare.c		what a read would have cost on the bare disk
  */
 #ifndef SEEKLESS_SCHED_H
 #define SEEKLESS_SCHED_H
@@ -23,6 +25,7 @@
 
 #include "dispatch.h"
 #include "queue.h"
+#include "stall.h"
 
 /* The commands of one class that are below the target, oldest first. */
 struct sl_inflight {
@@ -45,6 +48,7 @@ struct sl_sched {
 	u32 area_in_flight[2];
 	u8 area_epoch;
 	struct sl_dispatch dispatch;
+	struct sl_stalls stalls;
 };
 
 static inline struct sl_block *sl_queued_block(const struct sl_queue_node *node)
@@ -63,11 +67,17 @@ void sl_sched_add(struct sl_engine *engine, struct sl_block *block,
 		  u64 now_ns);
 void sl_sched_remove(struct sl_engine *engine, struct sl_block *block);
 
-/* A reader waits for a queued block. */
-void sl_sched_promote(struct sl_engine *engine, struct sl_block *block);
+/* @request waits for a queued block. */
+void sl_sched_promote(struct sl_engine *engine, struct sl_block *block,
+		      const struct sl_request *request);
 
-/* Every command goes through both, those that are never queued too. */
+/* Promotes for the reader that has waited too long.  Returns the next deadline. */
+u64 sl_sched_promote_overdue(struct sl_engine *engine, u64 now_ns);
+
+/* Every command goes through these two, also one that was never queued. */
 void sl_sched_issued(struct sl_engine *engine, struct sl_io *io, u64 now_ns);
-void sl_sched_completed(struct sl_engine *engine, struct sl_io *io);
+
+/* Returns how long the command kept the disk busy. */
+u64 sl_sched_completed(struct sl_engine *engine, struct sl_io *io);
 
 #endif

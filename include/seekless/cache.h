@@ -55,6 +55,7 @@ struct sl_block {
 	u8 lru;
 	bool unread;
 	bool overtaken;
+	u8 issuer;
 	u32 cost_ns;
 	u32 read_at;
 	void *data;

@@ -43,6 +43,8 @@ static inline void sl_next_turn(struct sl_turn *turn)
  *	sl_prefetch_limit()
  * @copy_sector: if not 0, read the copy that starts there in the area, if the
  *	remapper confirms it
+ * @issuer: that of the reader's requests.  The fetch gets its cgroup and its
+ *	I/O priority.
  * @turn: the blocks wait for this turn, even when their own stream needs
  *	them.  With NULL they join the sorted sweep, which a block leaves as
  *	soon as a reader waits for it.
@@ -56,6 +58,7 @@ struct sl_extent {
 	u64 proven_sectors;
 	sector_t copy_sector;
 	struct sl_turn *turn;
+	u8 issuer;
 	bool urgent;
 };
 
@@ -97,6 +100,7 @@ static inline struct sl_block *sl_prefetch_list_oldest(
  * @told: programs disclose what it offers, and it limits each program by
  *	itself.  The driver's back-off would let one program stop all others.
  * @read: a read has arrived.  The blocks that it found are pinned.
+ * @read_done: a read whose watcher it is has its data
  * @review: housekeeping before the offers.  Returns true to be called again.
  * @next: fills in the zeroed @extent with the next blocks worth having.  It
  *	must offer them again if @taken does not follow.
@@ -113,6 +117,8 @@ struct sl_prefetcher_ops {
 	bool told;
 	void (*read)(struct sl_policy *policy, struct sl_request *request,
 		     u64 now_ns);
+	void (*read_done)(struct sl_policy *policy, struct sl_request *request,
+			  u64 now_ns);
 	bool (*review)(struct sl_policy *policy, u64 now_ns);
 	enum sl_offer (*next)(struct sl_policy *policy,
 			      struct sl_extent *extent);
@@ -135,7 +141,8 @@ void sl_prefetch_at(struct sl_policy *policy, u64 when_ns);
 /*
  * The back-off: how many sectors may be prefetched for a reader that has read
  * @proven_sectors as predicted.  There is no limit while the policy is in
- * budget, and 0 is allowed on a disk that does not seek.
+ * budget, and 0 is allowed if the disk does not seek, or if even the blocks that
+ * were read have cost more than they saved.
  */
 u64 sl_prefetch_limit(struct sl_policy *policy, u64 proven_sectors);
 

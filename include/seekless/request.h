@@ -11,6 +11,9 @@
 #define SL_BLOCK_SECTORS (SL_BLOCK_BYTES >> SL_SECTOR_SHIFT)
 #define SL_BLOCKS_PER_MB (1U << (20 - SL_BLOCK_SHIFT))
 
+/* How many combinations of cgroup and I/O priority are told apart. */
+#define SL_ISSUERS 64
+
 /* A time that never comes. */
 #define SL_NEVER U64_MAX
 
@@ -37,6 +40,8 @@ static inline u64 sl_distance(u64 a, u64 b)
 {
 	return a > b ? a - b : b - a;
 }
+
+struct sl_policy;
 
 enum sl_device {
 	SL_ORIGIN,
@@ -77,6 +82,7 @@ enum sl_io_kind {
  * struct sl_io - one command to the origin or the area
  * @blocks: for a fetch, the buffers in disk order, chained by io_next
  * @issued_ns: when the core released it
+ * @issuer: for a fetch, that of the reader whom it serves
  */
 struct sl_io {
 	enum sl_io_kind kind;
@@ -86,6 +92,7 @@ struct sl_io {
 	struct sl_place place;
 	struct sl_block *blocks;
 	u64 issued_ns;
+	u8 issuer;
 
 	/* private: the core's */
 	struct list_head link;
@@ -95,6 +102,7 @@ struct sl_io {
 	u8 area_epoch;
 	bool sorted;
 	bool jumps;
+	bool ignored;
 };
 
 /* A REQ_NOWAIT request that would have blocked: no error, and no timing. */
@@ -118,14 +126,19 @@ enum sl_presence {
  * @sync: somebody waits for the write
  * @secure: the erase must leave no copy of the old data behind
  * @readahead: REQ_RAHEAD was set
+ * @idle_class: it has the idle I/O priority
+ * @issuer: the host's number for its cgroup and I/O priority; 0 for the default
  * @presence: for a read, set by the core before the policies see it
  * @contended: likewise; a request far from it is waiting for the disk
+ * @untimed: likewise; too few reads like it have missed to tell what it costs
  * @claimed: set by a prefetcher that follows this reader, so that the later
  *	ones leave it alone.  Its blocks are cached apart from all others.
  * @overtook: set by a prefetcher that knew of this read but had not fetched it
  *	yet.  Its other prefetches then need not give way to this miss.
  * @fill: set by a prefetcher that wants the missing blocks read into the
  *	cache, perhaps to extend that command with an urgent extent
+ * @watcher: set by a prefetcher whose read_done() wants to hear of the end
+ * @watch_data: for that prefetcher's own use
  * @bypassed: the remapper hears only of this write's end, not of its arrival
  * @deferred: the remapper may set it, to know a request that it has held
  * @done_sectors: how much is finished, when the request goes down in pieces
@@ -138,21 +151,28 @@ struct sl_request {
 	bool sync;
 	bool secure;
 	bool readahead;
+	bool idle_class;
+	u8 issuer;
 	sector_t sector;
 	u32 sectors;
 
 	enum sl_presence presence;
 	bool contended;
+	bool untimed;
 	bool claimed;
 	bool overtook;
 	bool fill;
 	bool bypassed;
 	bool deferred;
+	struct sl_policy *watcher;
+	void *watch_data;
 	u32 done_sectors;
 	struct list_head link;
 	struct sl_block *blocks;
 
 	/* private: the core's */
+	u64 arrived_ns;
+	u8 jump_kind;
 	struct sl_request *next_waiter;
 	sl_blocknr_t stale_from;
 	struct sl_io io;
@@ -164,6 +184,12 @@ struct sl_request {
 static inline sector_t sl_request_end(const struct sl_request *request)
 {
 	return request->sector + request->sectors;
+}
+
+static inline u32 sl_request_blocks(const struct sl_request *request)
+{
+	return sl_block_after(sl_request_end(request)) -
+	       sl_block_at(request->sector);
 }
 
 static inline bool sl_changes_data(const struct sl_request *request)

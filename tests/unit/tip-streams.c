@@ -345,7 +345,7 @@ static void fail_all(struct sim *sim, struct sim_command *command, void *count)
 	++*(u32 *)count;
 }
 
-static void a_bad_block_is_not_fetched_for_ever(void **state)
+static void a_bad_block_is_fetched_once(void **state)
 {
 	u32 commands = 0, i;
 
@@ -357,7 +357,7 @@ static void a_bad_block_is_not_fetched_for_ever(void **state)
 		sim_sleep(sim, PAUSE_NS);
 	}
 	sim_intercept(sim, NULL, NULL);
-	assert_int_equal(commands, 3);
+	assert_int_equal(commands, 1);
 }
 
 static void a_user_is_capped_and_others_are_not(void **state)
@@ -416,7 +416,7 @@ int main(void)
 		TEST(an_idle_disk_fetches_everything),
 		TEST(a_reader_does_not_hold_up_its_own_hints),
 		TEST(an_idle_stream_expires),
-		TEST(a_bad_block_is_not_fetched_for_ever),
+		TEST(a_bad_block_is_fetched_once),
 		TEST(a_user_is_capped_and_others_are_not),
 		TEST(a_stream_outlives_its_target),
 	};

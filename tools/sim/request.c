@@ -151,6 +151,8 @@ void sim_submit(struct sim *sim, struct sim_request *client)
 	bio->request.sync = client->sync;
 	bio->request.secure = client->secure;
 	bio->request.readahead = client->readahead;
+	bio->request.idle_class = client->idle_class;
+	bio->request.issuer = client->issuer;
 	bio->request.sector = client->sector;
 	bio->request.sectors = client->sectors;
 	bio->client = client;

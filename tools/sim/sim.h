@@ -123,6 +123,8 @@ struct sim_request {
 	bool sync;
 	bool readahead;
 	bool secure;
+	bool idle_class;
+	u8 issuer;
 	void *data;
 	void (*done)(struct sim *sim, struct sim_request *request);
 	void *context;

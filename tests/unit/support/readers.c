@@ -35,7 +35,8 @@ static sector_t next_in_order(struct reader *reader)
 		reader->run_left = group->run_reads - 1 +
 				   rand_r(&reader->seed) %
 					   (group->run_spread + 1);
-		reader->next = rand_r(&reader->seed) % (reader->span / 16) * 8;
+		reader->next = group->start +
+			       rand_r(&reader->seed) % (reader->span / 16) * 8;
 	}
 	sector = reader->next;
 	reader->next += group->stride;
@@ -82,8 +83,11 @@ static void start_read(struct sim *sim, struct sim_timer *timer)
 		return;
 	reader->nr_started++;
 	slot->request = (struct sim_request){
-		.op = SL_READ,
-		.sector = next_shuffled(reader),
+		.op = group->writes ? SL_WRITE : SL_READ,
+		.sector = group->in_order ? next_in_order(reader) :
+					    next_shuffled(reader),
+		.issuer = group->issuer,
+		.idle_class = group->idle_class,
 		.sectors = group->sectors,
 		.done = read_done,
 	};
@@ -105,7 +109,7 @@ static struct reader *start_group(struct sim *sim, sector_t span,
 		struct reader *reader = &readers[i];
 
 		reader->group = group;
-		reader->next = gap * i + gap / 2 / 2048 * 2048;
+		reader->next = group->start + gap * i + gap / 2 / 2048 * 2048;
 		reader->span = span;
 		reader->end_ns = end_ns;
 		reader->seed = seed + i;
@@ -130,6 +134,7 @@ static void sum_up(struct readers *group, const struct reader *readers,
 		least = min(least, readers[i].sectors_done);
 		last_ns = max(last_ns, readers[i].last_ns);
 	}
+	group->sectors_done = total;
 	group->mb_per_s = total * 512e3 / (last_ns - start_ns);
 	group->fairness = (double)least * group->count / total;
 }
@@ -142,7 +147,8 @@ void run_readers(struct sim *sim, sector_t span, struct readers *groups,
 	u32 i;
 
 	for (i = 0; i < nr_groups; i++)
-		readers[i] = start_group(sim, span, &groups[i], 1 + 10000 * i,
+		readers[i] = start_group(sim, groups[i].span ?: span,
+					 &groups[i], 1 + 10000 * i,
 					 start_ns + seconds * NSEC_PER_SEC);
 	sim_run(sim);
 	for (i = 0; i < nr_groups; i++) {

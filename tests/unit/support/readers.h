@@ -14,6 +14,12 @@
  * @run_reads: it jumps to a random place after so many reads
  * @run_spread: and up to this many more
  * @max_reads: it stops after so many
+ * @start: where the group's part of the disk begins
+ * @span: and its length; what run_readers() is given
+ * @in_order: a deep queue is not shuffled
+ * @writes: it writes instead of reading
+ * @issuer: whose requests they are
+ * @idle_class: they have the idle I/O priority
  */
 struct readers {
 	u32 count;
@@ -24,8 +30,15 @@ struct readers {
 	u32 run_reads;
 	u32 run_spread;
 	u32 max_reads;
+	sector_t start;
+	sector_t span;
+	bool in_order;
+	bool writes;
+	u8 issuer;
+	bool idle_class;
 
 	/* results */
+	u64 sectors_done;
 	double mb_per_s;
 	double fairness;
 	double worst_ms;
