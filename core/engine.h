@@ -141,6 +141,11 @@ static inline void sl_engine_set_timer(struct sl_engine *engine, u64 when_ns)
 	engine->host->ops->set_timer(engine->host, when_ns);
 }
 
+static inline u64 sl_yield_ns(const struct sl_engine *engine)
+{
+	return (u64)engine->tunables.yield_ms * NSEC_PER_MSEC;
+}
+
 static inline bool sl_area_owns_data(const struct sl_engine *engine)
 {
 	return engine->remapper && engine->remapper->owns_data;

@@ -71,7 +71,7 @@ enum sl_verdict sl_route_request(struct sl_engine *engine,
 	};
 
 	/* It is routed when it is released, since the answer may change. */
-	if (may_pass && sl_dispatch_holds_demand(engine, now_ns)) {
+	if (may_pass && sl_slices_hold_demand(engine, now_ns)) {
 		sl_engine_wake(engine);
 		list_add_tail(&request->link, &engine->held);
 		return SL_TAKEN;

@@ -12,8 +12,7 @@ static bool release_held(struct sl_engine *engine)
 {
 	u64 now_ns = sl_engine_now_ns(engine);
 
-	if (list_empty(&engine->held) ||
-	    sl_dispatch_holds_demand(engine, now_ns))
+	if (list_empty(&engine->held) || sl_slices_hold_demand(engine, now_ns))
 		return false;
 	sl_route_request(engine, sl_request_pop(&engine->held), false, now_ns);
 	return true;

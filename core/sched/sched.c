@@ -149,7 +149,7 @@ void sl_sched_issued(struct sl_engine *engine, struct sl_io *io, u64 now_ns)
 		sched->area_in_flight[io->area_epoch]++;
 	}
 	sl_disk_issued(engine, io);
-	sl_dispatch_issued(engine, io);
+	sl_slices_issued(engine, io);
 	trace_seekless_issue(engine->setup.device_number, io);
 }
 
@@ -160,7 +160,8 @@ static void report_completion(struct sl_engine *engine, const struct sl_io *io,
 
 	if (io->class == SL_IO_DEMAND)
 		sl_account_demand(engine, service_ns);
-	sl_dispatch_completed(engine, io, service_ns);
+	sl_dispatch_completed(engine, io);
+	sl_slices_completed(engine, io, service_ns);
 	sl_stalls_completed(engine, io);
 	if (remapper && sl_state_of(remapper)->index < engine->nr_created)
 		remapper->type->remapper->completed(remapper, io, io->error,

@@ -13,6 +13,7 @@
  *	queue.c		one queue, a one-way elevator
  *	sched.c		what is queued and what is in flight
  *	dispatch.c	which queue is served next
+ *	slices.c	how prefetches and demand share the disk's time
  *	stall.c		commands that nobody should wait for
  *	command.c	merges that queue's first blocks into a command
  *	disk.c		times the commands, for the disk model
@@ -25,6 +26,7 @@
 
 #include "dispatch.h"
 #include "queue.h"
+#include "slices.h"
 #include "stall.h"
 
 /* The commands of one class that are below the target, oldest first. */
@@ -48,12 +50,19 @@ struct sl_sched {
 	u32 area_in_flight[2];
 	u8 area_epoch;
 	struct sl_dispatch dispatch;
+	struct sl_slices slices;
 	struct sl_stalls stalls;
 };
 
 static inline struct sl_block *sl_queued_block(const struct sl_queue_node *node)
 {
 	return node ? container_of(node, struct sl_block, queued) : NULL;
+}
+
+static inline bool sl_sched_has_work(const struct sl_sched *sched,
+				     enum sl_queue_id id)
+{
+	return !sl_queue_empty(&sched->queues[id]);
 }
 
 void sl_sched_init(struct sl_sched *sched);
