@@ -7,7 +7,7 @@
 PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wno-unused-parameter -Wmissing-prototypes $(WERROR)
-TOOL_PACKAGES := devmapper blkid liburing json-c libarchive
+TOOL_PACKAGES := devmapper blkid liburing json-c libarchive libpcre2-8 nettle
 TOOL_CFLAGS := -std=gnu11 $(WARNINGS) -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 	-DSEEKLESS_VERSION='"$(VERSION)"' -Iinclude -Itools -I. -pthread \
 	$(shell $(PKG_CONFIG) --cflags $(TOOL_PACKAGES) 2>/dev/null)
