@@ -46,6 +46,7 @@ static void observe_read(struct sl_engine *engine, struct sl_request *request,
 	u64 miss_ns = sl_bare_cost_ns(engine, request);
 	struct sl_policy *policy;
 
+	request->bare_ns = min_t(u64, miss_ns, U32_MAX);
 	if (request->presence >= SL_IN_FLIGHT) {
 		engine->counters.read_hits++;
 		engine->counters.seeks_saved +=

@@ -8,6 +8,9 @@
 /* A window is offered in pieces of this length, from the reader outward. */
 #define PIECE_SECTORS 2048ULL
 
+/* Some of a window may never be read, so it must gain this much to start with. */
+#define MIN_GAIN_PERCENT 25
+
 /* A window is put off if it would lie unread for longer than this. */
 #define EARLY_NS NSEC_PER_SEC
 
@@ -73,6 +76,22 @@ static u64 slack_ns(struct step *step, const struct step_context *context,
 	return need_ns - min(need_ns, 2 * round_ns);
 }
 
+/*
+ * A drive that reads ahead by itself makes most of a stream's misses cheap, and
+ * then only a long window is clearly cheaper, its seek included.
+ */
+static bool beats_misses(struct step *step, const struct step_context *context,
+			 const struct sl_request *request, u64 sectors)
+{
+	const struct sl_disk *disk = step->policy.disk;
+	u64 window_ns = disk->seek_ns + sl_transfer_ns(disk, sectors);
+
+	return !request->contended || step->nr_live == 1 ||
+	       context->pattern == STEP_STRIDED ||
+	       request->bare_ns * sectors * 100 >
+		       window_ns * request->sectors * (100 + MIN_GAIN_PERCENT);
+}
+
 void step_window_consider(struct step *step, struct step_context *context,
 			  struct sl_request *request, u64 now_ns)
 {
@@ -87,7 +106,8 @@ void step_window_consider(struct step *step, struct step_context *context,
 	    ahead_sectors(context) * 2 > context->window_sectors)
 		return;
 	sectors = step_window_sectors(step, context);
-	if (!sectors)
+	if (!sectors ||
+	    (missed && !beats_misses(step, context, request, sectors)))
 		return;
 
 	wait_ns = missed ? 0 : slack_ns(step, context, sectors);

@@ -130,7 +130,8 @@ enum sl_presence {
  * @issuer: the host's number for its cgroup and I/O priority; 0 for the default
  * @presence: for a read, set by the core before the policies see it
  * @contended: likewise; a request far from it is waiting for the disk
- * @untimed: likewise; too few reads like it have missed to tell what it costs
+ * @bare_ns: likewise; the disk time that reads like it take when they miss
+ * @untimed: too few have missed yet to rely on that
  * @claimed: set by a prefetcher that follows this reader, so that the later
  *	ones leave it alone.  Its blocks are cached apart from all others.
  * @overtook: set by a prefetcher that knew of this read but had not fetched it
@@ -158,6 +159,7 @@ struct sl_request {
 
 	enum sl_presence presence;
 	bool contended;
+	u32 bare_ns;
 	bool untimed;
 	bool claimed;
 	bool overtook;
