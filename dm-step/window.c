@@ -88,6 +88,7 @@ static bool beats_misses(struct step *step, const struct step_context *context,
 
 	return !request->contended || step->nr_live == 1 ||
 	       context->pattern == STEP_STRIDED ||
+	       step->scheme != STEP_THRASHING_AWARE ||
 	       request->bare_ns * sectors * 100 >
 		       window_ns * request->sectors * (100 + MIN_GAIN_PERCENT);
 }
