@@ -87,6 +87,8 @@ static void interleaved_streams_gain_from_step(void **state)
 		    prediction.trials[0].whole.busy_ns / 2);
 	assert_contains(printed(),
 			"0 316669952 seekless DEVICE 0 2 step cache_mb:64\n");
+	assert_contains(printed(),
+			"seekless attach --policies step --cache 64M DEVICE\n");
 }
 
 /* On the plain drive, each of these reads would seek. */
@@ -187,6 +189,93 @@ static void a_gain_that_the_trace_belies_is_not_promised(void **state)
 	assert_contains(printed(), "The load waited 23.8 s when it was traced");
 }
 
+static u64 fits_the_cache(u64 index)
+{
+	return scattered(index % 200);
+}
+
+/* From the second round on, every table has all of this load in its cache. */
+static void all_tables_are_judged_alike(void **state)
+{
+	const struct trial *step = &prediction.trials[1];
+
+	load(fits_the_cache, 8);
+	assert_int_equal(predict(NULL), 0);
+	assert_true(prediction_speedup(&prediction, step) > 10);
+	for (u32 i = 2; i < prediction.nr_trials; i++)
+		assert_near(prediction_speedup(&prediction,
+					       &prediction.trials[i]) /
+				    prediction_speedup(&prediction, step),
+			    1, 0.05);
+	assert_ptr_equal(prediction.best, step);
+	assert_null(prediction.best_hinted);
+	assert_null(strstr(printed(), "The whole trace"));
+}
+
+static void hints_do_not_reach_across_the_pause(void **state)
+{
+	const struct trial *tip = &prediction.trials[1];
+
+	load(scattered, 8);
+	prediction_plan(&prediction, "tip alis", true, 64);
+	assert_int_equal(machine_choose(&prediction.machine, &machine), 0);
+	assert_int_equal(machine_lay_out(&prediction.machine, &machine,
+					 prediction.load.trace.end_sector,
+					 GIB_SECTORS),
+			 0);
+	assert_int_equal(prediction_run_trials(&prediction), 0);
+	assert_near((double)tip->late.busy_ns / tip->whole.busy_ns, 0.5, 0.1);
+}
+
+/* The verdict on a table with these shares of the bare disk's figures. */
+static enum verdict verdict_if(double waiting, double read_response)
+{
+	const struct score *bare = &prediction.trials[0].whole.score;
+	struct score *table = &prediction.trials[1].whole.score;
+
+	*table = *bare;
+	table->waiting_ns *= waiting;
+	table->read_response_ns.sum *= read_response;
+	prediction_judge(&prediction);
+	return prediction.verdict;
+}
+
+static void reads_decide_where_waiting_does_not(void **state)
+{
+	prediction.load.schedule.timing = TIMING_OPEN;
+	load(scattered, 8);
+	assert_int_equal(predict("step"), 0);
+	assert_int_equal(verdict_if(1, 1), VERDICT_NONE);
+	assert_int_equal(verdict_if(1, 0.5), VERDICT_GAIN);
+	assert_contains(printed(), "Gain: reads are 2.00 times as fast");
+	assert_int_equal(verdict_if(1, 1.4), VERDICT_LOSS);
+	assert_contains(printed(), "Loss: reads are 1.40 times as slow");
+	assert_null(strstr(printed(), "seekless attach"));
+	assert_int_equal(verdict_if(1.25, 1), VERDICT_LOSS);
+	assert_contains(printed(), "Loss: 1.25 times as slow");
+	assert_int_equal(verdict_if(0.8, 1.4), VERDICT_INCONCLUSIVE);
+	assert_contains(printed(), "one gets faster and the other slower");
+}
+
+static void a_table_becomes_an_attach_command(void **state)
+{
+	static const char *const cases[][2] = {
+		{ "step tip alis:AREA cache_mb:8",
+		  "seekless attach --policies step,tip --area AREA --cache 8M DEVICE" },
+		{ "alis:AREA trust_copies backoff:0",
+		  "seekless attach --policies none --area AREA --trust-copies --set backoff=0 DEVICE" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		char *command;
+
+		strcpy(prediction.trials[1].words, cases[i][0]);
+		command = trial_attach_command(&prediction.trials[1]);
+		assert_string_equal(command, cases[i][1]);
+		free(command);
+	}
+}
+
 /* The bare disk's mean response, as if it had been probed. */
 static double fitted_response_ns(u64 traced_ns, bool probed)
 {
@@ -235,6 +324,10 @@ int main(void)
 		TEST(a_small_stripe_is_stretched_and_flagged),
 		TEST(a_hit_costs_the_processor_more_the_larger_it_is),
 		TEST(a_gain_that_the_trace_belies_is_not_promised),
+		TEST(all_tables_are_judged_alike),
+		TEST(hints_do_not_reach_across_the_pause),
+		TEST(reads_decide_where_waiting_does_not),
+		TEST(a_table_becomes_an_attach_command),
 		TEST(the_angles_of_a_probed_disk_follow_the_trace),
 		TEST(a_wrong_table_is_refused),
 	};

@@ -72,6 +72,7 @@ int prediction_fit_angles(struct prediction *prediction)
 	free(bare);
 	if (!status)
 		turn_platter(model, probed_switch_ns,
-			     choose(times_ns, load_traced_waiting_ns(&head)));
+			     choose(times_ns,
+				    load_traced_waiting_ns(&head, false)));
 	return status;
 }

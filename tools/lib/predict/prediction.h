@@ -12,6 +12,7 @@
 #define OTHER_DISK_FACTOR 2
 
 enum verdict {
+	VERDICT_LOSS,
 	VERDICT_NONE,
 	VERDICT_INCONCLUSIVE,
 	VERDICT_GAIN,
@@ -21,6 +22,7 @@ enum verdict {
  * struct prediction - all of it; too large for the stack
  * @training: NULL if alis learns from the first half of @load
  * @trials: the bare disk first, and then from the simplest on
+ * @late: all are judged by the second half, since alis learns from the first
  * @margin: a speed-up below 1 + this is within the model's error
  * @belied: a table beats the modelled bare disk, but not the traced one
  * @best: the simplest trial without hints that no other clearly beats
@@ -32,6 +34,7 @@ struct prediction {
 	struct load *training;
 	struct trial trials[MAX_TRIALS];
 	u32 nr_trials;
+	bool late;
 
 	double margin;
 	enum verdict verdict;
@@ -42,7 +45,8 @@ struct prediction {
 
 /*
  * Lists the trials: of each policy and of all together, or else of the table
- * @words alone.  @cache_mb may be 0.  Returns whether any needs an area.
+ * @words alone.  @cache_mb may be 0, and any training must be set already.
+ * Returns whether any trial needs an area.
  */
 bool prediction_plan(struct prediction *prediction, const char *words,
 		     bool hinted, u32 cache_mb);
@@ -57,13 +61,6 @@ int prediction_run_trials(struct prediction *prediction);
 /* Reaches the verdict, once the trials have run. */
 void prediction_judge(struct prediction *prediction);
 
-/* Whether only the second half shows what @trial can do. */
-static inline bool is_judged_late(const struct prediction *prediction,
-				  const struct trial *trial)
-{
-	return trial->learns && !prediction->training;
-}
-
 static inline const struct figures *figures_of(const struct trial *trial,
 					       bool late)
 {
@@ -74,9 +71,30 @@ static inline const struct figures *figures_of(const struct trial *trial,
 double trial_speedup(const struct trial *trial, const struct trial *base,
 		     bool late);
 
-/* Against the bare disk, on the part of the trace that @trial is judged by. */
+/* The same for the mean read response; 1 if reads are too few to matter. */
+double trial_read_speedup(const struct trial *trial, const struct trial *base,
+			  bool late);
+
+/* Against the bare disk, on the part of the trace that is judged. */
 double prediction_speedup(const struct prediction *prediction,
 			  const struct trial *trial);
+
+/* Whether @trial differs clearly from the bare disk in read response alone. */
+bool is_decided_by_reads(const struct prediction *prediction,
+			 const struct trial *trial);
+
+/* The speed-up that decides: of reads in that case, and else of waiting. */
+double prediction_gain(const struct prediction *prediction,
+		       const struct trial *trial);
+
+/* The larger of the two speed-ups. */
+double prediction_best_figure(const struct prediction *prediction,
+			      const struct trial *trial);
+
+/* Each has DEVICE and AREA for the user to fill in.  The caller frees it. */
+char *prediction_table_line(const struct prediction *prediction,
+			    const struct trial *trial);
+char *trial_attach_command(const struct trial *trial);
 
 void prediction_print(const struct prediction *prediction);
 struct json_object *prediction_to_json(const struct prediction *prediction);

@@ -5,10 +5,11 @@
 #include <lib/analyze/analysis.h>
 #include <lib/text/document.h>
 #include <lib/text/print.h>
+#include <lib/text/report.h>
 
 #include "prediction.h"
 
-#define MAX_CAVEATS 7
+#define MAX_CAVEATS 8
 #define FEW_REQUESTS 1000
 #define OVERLOADED_SHARE 0.2
 #define LIGHT_LOAD_SHARE 0.05
@@ -59,6 +60,28 @@ static void compare_with_trace(struct caveats *caveats,
 			text_duration(modelled_ns).text);
 }
 
+/* A row can have the shortest waiting and yet the longest responses. */
+static void explain_deeper_queue(struct caveats *caveats,
+				 const struct prediction *prediction)
+{
+	const struct trial *chosen[] = { prediction->best,
+					 prediction->best_hinted };
+
+	for (size_t i = 0; i < ARRAY_SIZE(chosen); i++) {
+		if (!chosen[i] ||
+		    trial_read_speedup(chosen[i], prediction->trials,
+				       prediction->late) *
+				    (1 + prediction->margin) >=
+			    1)
+			continue;
+		add_caveat(
+			caveats,
+			"In row '%s' each read takes longer, but more of them are in flight at once, so the load waits less in all.",
+			chosen[i]->name);
+		return;
+	}
+}
+
 static void find_caveats(struct caveats *caveats,
 			 const struct prediction *prediction)
 {
@@ -76,11 +99,14 @@ static void find_caveats(struct caveats *caveats,
 			"The trace is short; the policies have had little to learn from.");
 	if (trace_has_responses(&load->trace))
 		compare_with_trace(caveats, &load->trace, bare);
+	explain_deeper_queue(caveats, prediction);
 	if (prediction->belied)
 		add_caveat(
 			caveats,
 			"The load waited %s when it was traced, which is less than with any table that needs no hints.",
-			text_duration(load_traced_waiting_ns(load)).text);
+			text_duration(
+				load_traced_waiting_ns(load, prediction->late))
+				.text);
 	if (load->schedule.timing == TIMING_OPEN &&
 	    bare->held_back > OVERLOADED_SHARE * bare->requests)
 		add_caveat(
@@ -114,71 +140,57 @@ static void print_paragraph(const char *lead, const char *text)
 }
 
 static void print_row(const struct prediction *prediction,
-		      const struct trial *trial, bool late)
+		      const struct trial *trial)
 {
-	const struct figures *figures = figures_of(trial, late);
+	const struct figures *figures = figures_of(trial, prediction->late);
 	const struct score *score = &figures->score;
 
-	printf("%-13s %9s %9s %10s %10s %10s %8.2fx\n", trial->name,
+	printf("%-13s %8s %8s %8s %9s %9s %9s %7.2fx\n", trial->name,
 	       text_duration(histogram_mean(&score->response_ns)).text,
 	       text_duration(histogram_quantile(&score->response_ns, 0.99)).text,
+	       text_duration(histogram_mean(&score->read_response_ns)).text,
 	       text_duration(figures->busy_ns).text,
 	       text_duration(score->elapsed_ns).text,
 	       text_duration(score->waiting_ns).text,
-	       trial_speedup(trial, prediction->trials, late));
+	       prediction_speedup(prediction, trial));
 }
 
-static void print_table(const struct prediction *prediction, bool late)
+static void print_table(const struct prediction *prediction)
 {
-	printf("%-13s %9s %9s %10s %10s %10s %9s\n", "", "Response", "p99",
-	       "Disk busy", "Elapsed", "Waiting", "Speed-up");
-	for (u32 i = 0; i < prediction->nr_trials; i++) {
-		const struct trial *trial = &prediction->trials[i];
-
-		if (is_judged_late(prediction, trial) ? late :
-							!late || !trial->hinted)
-			print_row(prediction, trial, late);
-	}
-}
-
-static void print_tables(const struct prediction *prediction)
-{
-	const struct trial *last =
-		&prediction->trials[prediction->nr_trials - 1];
-	bool late = is_judged_late(prediction, last);
-
-	if (!late || prediction->nr_trials > 2) {
+	if (prediction->late)
+		puts("\nThe second half of the trace, after every table has learned from the first:");
+	else
 		puts("\nThe whole trace:");
-		print_table(prediction, false);
-	}
-	if (late) {
-		puts("\nIts second half, after alis has learned from the first:");
-		print_table(prediction, true);
-	}
+	printf("%-13s %8s %8s %8s %9s %9s %9s %8s\n", "", "Response", "p99",
+	       "Reads", "Disk busy", "Elapsed", "Waiting", "Speed-up");
+	for (u32 i = 0; i < prediction->nr_trials; i++)
+		print_row(prediction, &prediction->trials[i]);
 	puts("\nWaiting is the time with a request in flight; the speed-up compares that.");
-	if (last->hinted)
+	if (prediction->trials[prediction->nr_trials - 1].hinted)
 		puts("Hinted: if the programs disclosed every read (libtip, 'seekless hint').");
 }
 
-static void format_table_line(char *line, const struct prediction *prediction,
-			      const struct trial *trial)
+static void print_gain(const char *lead, const struct prediction *prediction,
+		       const struct trial *trial)
 {
-	u32 count = 1;
+	double gain = prediction_gain(prediction, trial);
 
-	for (const char *each = trial->words; *each; each++)
-		count += *each == ' ';
-	sprintf(line, "0 %llu seekless DEVICE 0 %u %s",
-		prediction->machine.config.sectors, count, trial->words);
+	printf("\n%s %s%.2f times as %s", lead,
+	       is_decided_by_reads(prediction, trial) ? "reads are " : "",
+	       fmax(gain, 1 / gain), gain > 1 ? "fast" : "slow");
 }
 
 static void print_recommendation(const struct prediction *prediction,
 				 const struct trial *trial)
 {
 	const struct sim_config *config = &prediction->machine.config;
-	char line[TRIAL_WORDS_BYTES + 64];
+	char *command = trial_attach_command(trial);
+	char *line = prediction_table_line(prediction, trial);
 
-	format_table_line(line, prediction, trial);
-	printf("    %s\n", line);
+	printf("    %s\nor, as a table with your device's sectors:\n    %s\n",
+	       command, line);
+	free(command);
+	free(line);
 	if (trial->learns)
 		printf("AREA is %s, lying %s into the disk; filling it took %s.\n",
 		       text_bytes(config->area_sectors * TRACE_SECTOR_BYTES)
@@ -187,15 +199,33 @@ static void print_recommendation(const struct prediction *prediction,
 		       text_duration(trial->pass_busy_ns).text);
 }
 
+/* Whether some table without hints changes a figure by more than the margin. */
+static bool is_mixed(const struct prediction *prediction)
+{
+	for (u32 i = 1; i < prediction->nr_trials && !prediction->belied; i++)
+		if (!prediction->trials[i].hinted &&
+		    prediction_best_figure(prediction, &prediction->trials[i]) >
+			    1 + prediction->margin)
+			return true;
+	return false;
+}
+
 static void print_verdict(const struct prediction *prediction)
 {
 	const struct trial *best = prediction->best,
 			   *hinted = prediction->best_hinted;
 
 	if (prediction->verdict == VERDICT_GAIN) {
-		printf("\nGain: %.2f times as fast. Recommended table, with your DEVICE and its sectors:\n",
-		       prediction_speedup(prediction, best));
+		print_gain("Gain:", prediction, best);
+		puts(". Recommended, with your DEVICE:");
 		print_recommendation(prediction, best);
+	} else if (prediction->verdict == VERDICT_LOSS) {
+		print_gain("Loss:", prediction, &prediction->trials[1]);
+		printf(" in row '%s'. Leave this load on the bare disk.\n",
+		       prediction->trials[1].name);
+	} else if (prediction->verdict == VERDICT_INCONCLUSIVE &&
+		   is_mixed(prediction)) {
+		puts("\nNo clear gain: of waiting and reads, one gets faster and the other slower.");
 	} else if (prediction->belied) {
 		puts("\nNo clear gain: the traced disk did better than its model.");
 	} else if (prediction->verdict == VERDICT_INCONCLUSIVE) {
@@ -211,8 +241,8 @@ static void print_verdict(const struct prediction *prediction)
 	}
 	if (!hinted)
 		return;
-	printf("\nIf the programs gave hints, it could be %.2f times as fast, with:\n",
-	       prediction_speedup(prediction, hinted));
+	print_gain("If the programs gave hints:", prediction, hinted);
+	puts(", with");
 	print_recommendation(prediction, hinted);
 }
 
@@ -226,7 +256,7 @@ void prediction_print(const struct prediction *prediction)
 	if (prediction->training)
 		printf("Training     %s, for alis\n",
 		       prediction->training->trace.name);
-	print_tables(prediction);
+	print_table(prediction);
 	print_verdict(prediction);
 	find_caveats(&caveats, prediction);
 	for (u32 i = 0; i < caveats.count; i++) {
@@ -244,6 +274,8 @@ static void put_figures(struct json_object *object,
 
 	doc_put_real(object, "speedup",
 		     trial_speedup(trial, prediction->trials, late));
+	doc_put_real(object, "read_speedup",
+		     trial_read_speedup(trial, prediction->trials, late));
 	doc_put_u64(object, "busy_ns", figures->busy_ns);
 	score_put_json(object, &figures->score);
 }
@@ -258,8 +290,10 @@ static void put_trial(struct json_object *object,
 	doc_put_bool(object, "hinted", trial->hinted);
 	doc_put_real(object, "speedup", prediction_speedup(prediction, trial));
 	doc_put_text(object, "judged_by",
-		     is_judged_late(prediction, trial) ? "second_half" :
-							 "whole");
+		     prediction->late ? "second_half" : "whole");
+	doc_put_text(object, "decided_by",
+		     is_decided_by_reads(prediction, trial) ? "reads" :
+							      "waiting");
 	if (trial->learns)
 		doc_put_u64(object, "pass_busy_ns", trial->pass_busy_ns);
 	put_figures(doc_put_object(object, "whole"), prediction, trial, false);
@@ -267,23 +301,30 @@ static void put_trial(struct json_object *object,
 		    true);
 }
 
-static void put_table_line(struct json_object *root, const char *key,
-			   const struct prediction *prediction,
-			   const struct trial *trial)
+static void put_recommendation(struct json_object *root, const char *table_key,
+			       const char *command_key,
+			       const struct prediction *prediction,
+			       const struct trial *trial)
 {
-	char line[TRIAL_WORDS_BYTES + 64];
+	char *line, *command;
 
 	if (!trial || !*trial->words) {
-		doc_put(root, key, NULL);
+		doc_put(root, table_key, NULL);
+		doc_put(root, command_key, NULL);
 		return;
 	}
-	format_table_line(line, prediction, trial);
-	doc_put_text(root, key, line);
+	line = prediction_table_line(prediction, trial);
+	command = trial_attach_command(trial);
+	doc_put_text(root, table_key, line);
+	doc_put_text(root, command_key, command);
+	free(line);
+	free(command);
 }
 
 struct json_object *prediction_to_json(const struct prediction *prediction)
 {
 	static const char *const verdicts[] = {
+		[VERDICT_LOSS] = "loss",
 		[VERDICT_NONE] = "none",
 		[VERDICT_INCONCLUSIVE] = "inconclusive",
 		[VERDICT_GAIN] = "gain",
@@ -293,9 +334,10 @@ struct json_object *prediction_to_json(const struct prediction *prediction)
 
 	doc_put_text(root, "verdict", verdicts[prediction->verdict]);
 	doc_put_real(root, "margin", prediction->margin);
-	put_table_line(root, "table", prediction, prediction->best);
-	put_table_line(root, "table_if_hinted", prediction,
-		       prediction->best_hinted);
+	put_recommendation(root, "table", "command", prediction,
+			   prediction->best);
+	put_recommendation(root, "table_if_hinted", "command_if_hinted",
+			   prediction, prediction->best_hinted);
 	list = doc_put_array(root, "trials");
 	for (u32 i = 0; i < prediction->nr_trials; i++)
 		put_trial(doc_put_object(list, NULL), prediction,

@@ -11,7 +11,7 @@
  * struct player - a replay under way
  * @start_ns: the simulator's time at the schedule's 0; pauses move it
  * @issued: requests, of which @stop_at are issued before the next pause
- * @scout: runs ahead of the replay, to hint
+ * @scout: runs ahead of the replay, to hint; but not past @hint_until requests
  * @hints_ahead: reads that were hinted and not issued yet
  */
 struct player {
@@ -22,7 +22,7 @@ struct player {
 	u64 start_ns;
 	u64 issued;
 	u64 stop_at;
-	bool hinting;
+	u64 hint_until;
 	struct trace_cursor scout;
 	struct dm_tip_client client;
 	s64 hints_ahead;
@@ -30,7 +30,7 @@ struct player {
 	struct sim_request requests[SCHEDULE_TICKETS];
 };
 
-u64 load_traced_waiting_ns(const struct load *load)
+u64 load_traced_waiting_ns(const struct load *load, bool late)
 {
 	const struct trace *trace = &load->trace;
 	struct trace_request request;
@@ -43,13 +43,19 @@ u64 load_traced_waiting_ns(const struct load *load)
 		u64 end_ns = request.time_ns + request.response_ns;
 
 		if (request.response_ns == TRACE_NO_RESPONSE ||
-		    end_ns <= until_ns)
+		    end_ns <= until_ns ||
+		    (late && cursor.position <= trace->requests / 2))
 			continue;
 		waiting_ns += end_ns - max(until_ns, request.time_ns);
 		until_ns = end_ns;
 	}
 	trace_stop(&cursor);
 	return waiting_ns;
+}
+
+static bool can_hint(const struct player *player)
+{
+	return player->scout.position < player->hint_until;
 }
 
 static void hint_batch(struct player *player)
@@ -59,8 +65,8 @@ static void hint_batch(struct player *player)
 	struct trace_request request;
 	u32 count = 0;
 
-	while (count < ARRAY_SIZE(extents) &&
-	       (player->hinting = trace_next(&player->scout, &request)))
+	while (count < ARRAY_SIZE(extents) && can_hint(player) &&
+	       trace_next(&player->scout, &request))
 		if (request.op == SL_READ)
 			extents[count++] = (struct dm_tip_extent){
 				.sector = request.sector,
@@ -83,7 +89,7 @@ static void submit(struct player *player, const struct trace_request *request,
 		schedule_skip(player->schedule, ticket);
 		return;
 	}
-	while (player->hinting && player->hints_ahead < HINTS_AHEAD)
+	while (can_hint(player) && player->hints_ahead < HINTS_AHEAD)
 		hint_batch(player);
 	player->hints_ahead -= request->op == SL_READ;
 	player->requests[ticket] = (struct sim_request){
@@ -154,10 +160,7 @@ static u64 play_until(struct player *player, u64 requests)
 	return busy_ns(player->sim) - before_ns;
 }
 
-/*
- * The load stands still meanwhile, as the real pass waits for idle time.  What
- * was prefetched in that pause would be a gift, so the cache is emptied.
- */
+/* The load stands still meanwhile, as the real pass waits for idle time. */
 static int reorganize(struct sim *sim, struct trial *trial)
 {
 	u64 before_ns = busy_ns(sim);
@@ -168,15 +171,33 @@ static int reorganize(struct sim *sim, struct trial *trial)
 	if (!sim_await(sim, "alis_state", "idle", 30 * TRACE_DAY_NS))
 		return fail(EXIT_FAILED, "alis did not finish its pass");
 	trial->pass_busy_ns = busy_ns(sim) - before_ns;
-	sim_message(sim, "drop_cache");
-	for (u32 i = 0; sim_drive(sim, i); i++)
-		disk_drop_cache(sim_drive(sim, i));
 	return EXIT_OK;
 }
 
-static int play(struct sim *sim, struct trial *trial, const struct load *load,
-		bool hinted, bool pass_midway)
+static void empty_drive_caches(struct sim *sim)
 {
+	sim_flush(sim);
+	for (u32 i = 0; sim_drive(sim, i); i++)
+		disk_drop_cache(sim_drive(sim, i));
+}
+
+/*
+ * All trials go on with the same caches, whether or not they make a pass.  The
+ * target keeps what the first half left in its own.  The drives' are emptied,
+ * as a pass would overwrite them.
+ */
+static int pause_midway(struct sim *sim, struct trial *trial)
+{
+	int status = trial->learns ? reorganize(sim, trial) : EXIT_OK;
+
+	empty_drive_caches(sim);
+	return status;
+}
+
+static int play(struct sim *sim, struct trial *trial, const struct load *load,
+		bool hinted)
+{
+	u64 requests = load->trace.requests, half = requests / 2;
 	const struct score *score;
 	struct player *player;
 	int status = EXIT_OK;
@@ -185,17 +206,21 @@ static int play(struct sim *sim, struct trial *trial, const struct load *load,
 	player->sim = sim;
 	player->trial = trial;
 	player->timer.fire = timer_fired;
-	player->hinting = hinted;
 	player->schedule = schedule_create(&load->trace, &load->schedule, NULL);
 	score = schedule_score(player->schedule);
 	trace_start(&player->scout, &load->trace);
 	dm_tip_client_open(&player->client, 0, true);
 
-	trial->whole.busy_ns = play_until(player, load->trace.requests / 2);
+	/* A hint that reached across a pause would be fetched for free. */
+	if (hinted)
+		player->hint_until = trial->pauses ? half : requests;
+	trial->whole.busy_ns = play_until(player, half);
 	trial->late.score = *score;
-	if (pass_midway)
-		status = reorganize(sim, trial);
-	trial->late.busy_ns = play_until(player, load->trace.requests);
+	if (trial->pauses)
+		status = pause_midway(sim, trial);
+	if (hinted)
+		player->hint_until = requests;
+	trial->late.busy_ns = play_until(player, requests);
 	score_since(&trial->late.score, score);
 	trial->whole.score = *score;
 	trial->whole.busy_ns += trial->late.busy_ns;
@@ -207,6 +232,19 @@ static int play(struct sim *sim, struct trial *trial, const struct load *load,
 	trace_stop(&player->scout);
 	schedule_destroy(player->schedule);
 	free(player);
+	return status;
+}
+
+/* The load then starts from cold caches, as it does without training. */
+static int train(struct sim *sim, struct trial *trial,
+		 const struct load *training)
+{
+	int status = play(sim, trial, training, false);
+
+	if (!status)
+		status = reorganize(sim, trial);
+	sim_message(sim, "drop_cache");
+	empty_drive_caches(sim);
 	return status;
 }
 
@@ -224,12 +262,10 @@ int trial_run(struct trial *trial, const struct sim_config *config,
 	if (!status) {
 		trial->learns = sim_policy(sim, "alis");
 		if (trial->learns && training)
-			status = play(sim, trial, training, false, false) ?:
-					 reorganize(sim, trial);
+			status = train(sim, trial, training);
 	}
 	if (!status)
-		status = play(sim, trial, load, trial->hinted,
-			      trial->learns && !training);
+		status = play(sim, trial, load, trial->hinted);
 	if (!status && *trial->words)
 		snprintf(trial->status, sizeof(trial->status), "%s",
 			 sim_status(sim));

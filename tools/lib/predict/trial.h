@@ -14,8 +14,11 @@ struct load {
 	struct schedule_options schedule;
 };
 
-/* The time with a request in flight, as the trace itself has it. */
-u64 load_traced_waiting_ns(const struct load *load);
+/*
+ * The time with a request in flight, as the trace itself has it; if @late, in
+ * its second half.
+ */
+u64 load_traced_waiting_ns(const struct load *load, bool late);
 
 /* @busy_ns is the arms' time, with all prefetching and copying done meanwhile. */
 struct figures {
@@ -27,9 +30,10 @@ struct figures {
  * struct trial - a table line and what it gave
  * @words: its arguments; none for the bare disk
  * @hinted: every read is disclosed to tip beforehand
+ * @pauses: the load stands still midway, where alis makes its pass
  * @learns: the table has alis
- * @late: the second half of the trace, before which alis has made one pass
- * @pass_busy_ns: the disk time of that pass, which is in neither figure
+ * @late: the second half of the trace
+ * @pass_busy_ns: the disk time of alis's pass, which is in neither figure
  * @status: the target's status line at the end
  * @issued: requests so far, to show progress
  */
@@ -37,6 +41,7 @@ struct trial {
 	const char *name;
 	char words[TRIAL_WORDS_BYTES];
 	bool hinted;
+	bool pauses;
 	bool learns;
 	struct figures whole;
 	struct figures late;
