@@ -4,8 +4,10 @@
 #include <archive_entry.h>
 #include <byteswap.h>
 #include <linux/blktrace_api.h>
+#include <unistd.h>
 
 #include <sim/random.h>
+#include <lib/capture/capture.h>
 #include <lib/trace/spool.h>
 
 #include "support/scratch.h"
@@ -66,6 +68,7 @@ static void csv_as_people_save_it(void **state)
 	static const char *const texts[] = {
 		HEADER "1,R,4096,8192\n2.5,W,1048576,4096\n",
 		HEADER "2.5,write,0x100000,4KiB\n1e0,READ,4096.0,8.192e3",
+		HEADER "-,,-,-\n1,R,4096,8192\n2.5,W,1048576,4096\n",
 		"My disk\nSaved,2024-01-02\n\n" HEADER
 		"1,r,4096,8192,\n,,,\n" HEADER "2.5,w,1048576,4096\n",
 		"Size (bytes);Note;Type;LBA;Time [s]\n"
@@ -130,7 +133,7 @@ static void bad_lines_are_named(void **state)
 		{ "1,R,2e18,512", "beyond the limit" },
 		{ "1,0,0,512", "could be a read or a write" },
 		{ "1,\033[2J,0,512", "operation '?[2J'" },
-		{ "1,\"R,0,512", "quote" },
+		{ "1,\"R,0,512", "quote in field 2" },
 	};
 	char text[128];
 
@@ -145,7 +148,8 @@ static void bad_lines_are_named(void **state)
 	refuse("sector,lba,bytes,op\n", "columns 1 and 2");
 	refuse(HEADER "0,R,0,512\n1e12,R,0,512\n", "ten years");
 	refuse("n/a,8,512,R,0.1\n0,8,512,R,0.2\n", "line 1: ");
-	refuse("0,8,x,R,0.1\n0,8,512,R,0.2\n", "line 1: ");
+	refuse("0,8,x,R,0.1\n0,8,512,R,0.2\n", "line 1: the size 'x'");
+	refuse("is_write,sector,bytes\n2,8,512\n", "line 2: is_write '2'");
 
 	options.skip_bad_lines = true;
 	check(text, "CSV", "0,R,0,1 ");
@@ -169,6 +173,104 @@ static void spc_and_msr(void **state)
 	check(two_units, "SPC", "0,W,2048,8 ");
 	options.device = "2";
 	refuse(two_units, "it names '1' '0'");
+}
+
+/* Returns the warnings. */
+static const char *check_warned(const char *text, const char *format,
+				const char *expected)
+{
+	capture_begin(2);
+	check(text, format, expected);
+	return capture_end();
+}
+
+static void disksim(void **state)
+{
+	const char *whole = "0 3 8 16 11\n1500 3 2048 8 a\n";
+
+	assert_string_equal(check_warned("2.0 0 8 16 1\n3.5\t0  2048 8 0\n",
+					 "DiskSim", TWO_REQUESTS),
+			    "");
+	check("time disk sector sectors flags\n0.5 0 8 8 1\n0.5 1 8 8 1\n",
+	      "DiskSim", "0,R,8,8 0,R,2056,8 ");
+	assert_contains(check_warned(whole, "DiskSim",
+				     "0,R,8,16 1500000000,W,2048,8 "),
+			"--time-unit");
+	refuse("0.5 0 8 16 1\n0.6 0 8 16 r\n", "line 2: the flags 'r'");
+	refuse("0.5 0 x 16 1\n0.6 0 8 16 1\n", "line 1: the sector 'x'");
+	refuse("5,0,8,16,1\n", "--columns");
+	refuse("time cpu size offset w\n5 0 8 16 1\n", "reads from writes");
+	options.time_unit_ns = NSEC_PER_USEC;
+	assert_string_equal(check_warned(whole, "DiskSim", TWO_REQUESTS), "");
+}
+
+#define HASH "00112233445566778899aabbccddeeff\n"
+
+static void fiu(void **state)
+{
+	check("100 7 nfsd 8 16 R 6 0 " HASH
+	      "1500100 9 Web Content 2048 8 W 6 0 " HASH,
+	      "FIU", TWO_REQUESTS);
+	check("1;7;a;8;8;r;6;0;" HASH "1;7;a;8;8;r;6;1;" HASH, "FIU",
+	      "0,R,8,8 0,R,2056,8 ");
+	refuse("1 7 a 8 8 X 6 0 " HASH "1 7 a 8 8 R 6 0 " HASH,
+	       "line 1: the operation 'X'");
+	refuse("1 7 a 8 8 R 6 0 " HASH "1 7 a 8 8 R 6\n", "line 2: the minor");
+}
+
+static void scsi_opcodes(void **state)
+{
+	check("time_ns,op,bytes,lbn\n0,28,512,1\n1,2A,512,2\n2,12,36,0\n"
+	      "3,0x88,512,3\n4,a,512,4\n5,35,0,0\n6,42,24,0\n",
+	      "CSV", "0,R,1,1 1,W,2,1 3,R,3,1 4,W,4,1 5,F,0,0 ");
+	/* In decimal, these would be a read and a write. */
+	refuse("op,bytes,lbn\n42,512,1\n40,512,1\n", "line 2: operation '42'");
+}
+
+static void rounded_numbers_are_counted(void **state)
+{
+	assert_contains(
+		check_warned(HEADER "0,R,1e+06,448\n0,R,3.00001E+11,4096\n"
+				    "0,W,3E+11,4096\n",
+			     "CSV",
+			     "0,R,1953,1 0,R,585939453,8 0,W,585937500,8 "),
+		"has rounded 2 offsets, the first in line 3");
+	assert_contains(check_warned("1.28166E+17,web,0,Read,0,512,1\n",
+				     "MSR Cambridge", "0,R,0,1,100 "),
+			"has rounded 1 time,");
+}
+
+static void lookalike_devices_are_named(void **state)
+{
+	static const char *const names[] = { "caf\303\251.", "cafe\314\201",
+					     "\357\275\203af\303\251", "cafe" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
+		char text[128];
+		const char *said;
+
+		sprintf(text,
+			"disk,op,sector,sectors\ncaf\303\251,R,0,1\n%s,R,0,1\n",
+			names[i]);
+		said = check_warned(text, "CSV", "0,R,0,1 0,R,2048,1 ");
+		assert_int_equal(!!strstr(said, "two devices"), i < 3);
+	}
+}
+
+static void a_wrapped_time_is_a_bad_line(void **state)
+{
+	static const char *const texts[] = {
+		"8,0 0 1 1266874889.709551000 1 Q R 0 + 8 [x]\n8,0 1 1 0.1 1 Q R 8 + 8 [x]\n",
+		"8,0 0 1 18446744073.709551000 1 Q R 0 + 8 [x]\n8,0 1 1 0.1 1 Q R 8 + 8 [x]\n",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(texts); i++) {
+		options.skip_bad_lines = false;
+		refuse(texts[i], "line 1: the time '1");
+		options.skip_bad_lines = true;
+		assert_contains(check_warned(texts[i], "blkparse", "0,R,8,8 "),
+				"wrapped");
+	}
 }
 
 static void fio_iologs(void **state)
@@ -211,7 +313,7 @@ static void blkparse_pairs_merged_and_split_requests(void **state)
 	refuse("8,0 0 1 0.1 1 Q R 8 + 8 [x]\n8,0 0 2 0.2 1 Q R 16\n", "line 2");
 	refuse("8,0 0 1 0.1 1 Q R 8 + 8 [x]\nrubbish\n", "line 2");
 	refuse("x,0 0 1 0.1 1 Q R 8 + 8 [x]\n8,0 0 2 0.2 1 Q R 16 + 8 [x]\n",
-	       "line 1: ");
+	       "line 1: the device");
 }
 
 static void blktrace_in_both_byte_orders(void **state)
@@ -246,6 +348,148 @@ static void blktrace_in_both_byte_orders(void **state)
 		       "record 3: ");
 }
 
+/* Builds a binary file field by field, apart from the readers' structures. */
+struct packer {
+	u8 data[512];
+	size_t bytes;
+	bool big_endian;
+};
+
+/* @widths has a digit for the bytes of each of the @values. */
+static void put(struct packer *packer, const char *widths, const u64 *values)
+{
+	for (; *widths; widths++, values++)
+		for (int width = *widths - '0', i = 0; i < width; i++)
+			packer->data[packer->bytes++] =
+				*values >>
+				8 * (packer->big_endian ? width - 1 - i : i);
+}
+
+#define PUT(packer, widths, ...) put(packer, widths, (u64[]){ __VA_ARGS__ })
+
+static void put_version_8(struct packer *packer, u64 time_ns, u64 action,
+			  u16 payload_bytes)
+{
+	PUT(packer, "4488448442284", 0x65617408, 1, time_ns, 8, 4096, 77,
+	    action, 8 << 20, 0, 0, payload_bytes, 0, 0);
+	packer->bytes += payload_bytes;
+}
+
+static void blktrace_version_8(void **state)
+{
+	const u64 read = BLK_TC_ACT(BLK_TC_READ),
+		  write = BLK_TC_ACT(BLK_TC_WRITE);
+
+	for (int big_endian = 0; big_endian <= 1; big_endian++) {
+		struct packer packer = { .big_endian = big_endian };
+
+		put_version_8(&packer, 50, BLK_TA_QUEUE | read, 8);
+		put_version_8(&packer, 70, BLK_TA_COMPLETE | read, 0);
+		/* Write-zeroes, and then a zone reset. */
+		put_version_8(&packer, 80, BLK_TA_QUEUE | write | BIT_ULL(38),
+			      0);
+		put_version_8(&packer, 90, BLK_TA_QUEUE | write | BIT_ULL(33),
+			      0);
+		check_file(scratch_file(packer.data, packer.bytes), "blktrace",
+			   "0,R,8,8,20 30,D,8,8 ");
+	}
+}
+
+static void vscsi_in_both_versions(void **state)
+{
+	struct packer old = {}, new = {};
+	struct trace trace;
+
+	PUT(&old, "4442288", 0x02000028, 8192, 2, 0x28, 0x100, 8, 500);
+	PUT(&old, "4442288", 2, 36, 1, 0x12, 0x100, 0, 600);
+	PUT(&old, "4442288", 3, 4096, 1, 0x2a, 0x100, 2048, 2000);
+	check_file(scratch_file(old.data, old.bytes), "vscsi 1", TWO_REQUESTS);
+
+	PUT(&new, "22444888", 0x88, 0x200, 1, 8192, 2, 8, 500, 70);
+	PUT(&new, "22444888", 0x8a, 0x200, 2, 4096, 1, 2048, 2000, 9);
+	check_file(scratch_file(new.data, new.bytes), "vscsi 2",
+		   "0,R,8,16,70000 1500000,W,2048,8,9000 ");
+	capture_begin(2);
+	check_file(scratch_file(new.data, new.bytes - 1), "vscsi 2",
+		   "0,R,8,16,70000 ");
+	assert_contains(capture_end(), "cut short in record 2");
+	new.data[43] = 1;
+	assert_refused(load(scratch_file(new.data, new.bytes), &trace),
+		       "record 2: the version");
+}
+
+#define CPUS 3
+#define CPU_REQUESTS 300
+
+/* Reads of one block, ten a second.  The CPUs take turns to complete them. */
+static void write_cpu_file(const char *path, u32 cpu)
+{
+	FILE *file = fopen(path, "w");
+
+	for (u64 i = 0; i < CPU_REQUESTS; i++) {
+		struct blk_io_trace record = {
+			BLK_IO_TRACE_MAGIC | BLK_IO_TRACE_VERSION,
+			.time = 100 * i * NSEC_PER_MSEC,
+			.bytes = 4096,
+			.action = BLK_TA_QUEUE,
+		};
+
+		if (!cpu)
+			fwrite(&record, sizeof(record), 1, file);
+		record.time += NSEC_PER_MSEC;
+		record.action = BLK_TA_COMPLETE;
+		if (i % CPUS == cpu)
+			fwrite(&record, sizeof(record), 1, file);
+	}
+	fclose(file);
+}
+
+/* Returns the warnings.  CPU 0 issues all the requests. */
+static const char *load_without_cpu(u32 missing, u64 *longest_ns)
+{
+	char folder[] = "/tmp/seekless-XXXXXX", paths[CPUS][64];
+	struct trace_request request;
+	struct trace_cursor cursor;
+	struct trace trace;
+
+	assert_non_null(mkdtemp(folder));
+	for (u32 cpu = 0; cpu < CPUS; cpu++) {
+		sprintf(paths[cpu], "%s/sda.blktrace.%u", folder, cpu);
+		if (cpu != missing)
+			write_cpu_file(paths[cpu], cpu);
+	}
+	capture_begin(2);
+	assert_int_equal(load(paths[0], &trace), 0);
+	*longest_ns = 0;
+	for (trace_start(&cursor, &trace); trace_next(&cursor, &request);)
+		if (request.response_ns != TRACE_NO_RESPONSE)
+			*longest_ns = max(*longest_ns, request.response_ns);
+	trace_stop(&cursor);
+	trace_free(&trace);
+	for (u32 cpu = 0; cpu < CPUS; cpu++)
+		unlink(paths[cpu]);
+	rmdir(folder);
+	return capture_end();
+}
+
+static void a_missing_cpu_file_gives_no_false_responses(void **state)
+{
+	u64 longest_ns;
+
+	assert_string_equal(load_without_cpu(CPUS, &longest_ns), "");
+	assert_int_equal(longest_ns, NSEC_PER_MSEC);
+	assert_contains(load_without_cpu(1, &longest_ns), "CPU 1 is missing");
+	assert_int_equal(longest_ns, 0);
+	assert_contains(load_without_cpu(2, &longest_ns), "never complete");
+	assert_int_equal(longest_ns, 0);
+}
+
+static void lockdown_is_explained(void **state)
+{
+	assert_refused(capture_refuse("sda", EPERM), "Secure Boot off");
+	assert_refused(capture_refuse("sda", EMFILE), "Too many open files");
+}
+
 static size_t pack(char *packed, size_t room, int filter, int format)
 {
 	static const char text[] = HEADER "1,R,4096,8192\n2.5,W,1048576,4096\n";
@@ -273,6 +517,7 @@ static void compressed_input(void **state)
 		{ ARCHIVE_FILTER_GZIP, ARCHIVE_FORMAT_RAW },
 		{ ARCHIVE_FILTER_BZIP2, ARCHIVE_FORMAT_RAW },
 		{ ARCHIVE_FILTER_XZ, ARCHIVE_FORMAT_RAW },
+		{ ARCHIVE_FILTER_LZMA, ARCHIVE_FORMAT_RAW },
 		{ ARCHIVE_FILTER_ZSTD, ARCHIVE_FORMAT_TAR },
 		{ ARCHIVE_FILTER_NONE, ARCHIVE_FORMAT_ZIP },
 	};
@@ -327,9 +572,19 @@ int main(void)
 		TEST(columns_can_be_named),
 		TEST(bad_lines_are_named),
 		TEST(spc_and_msr),
+		TEST(disksim),
+		TEST(fiu),
+		TEST(scsi_opcodes),
+		TEST(rounded_numbers_are_counted),
+		TEST(lookalike_devices_are_named),
+		TEST(a_wrapped_time_is_a_bad_line),
 		TEST(fio_iologs),
 		TEST(blkparse_pairs_merged_and_split_requests),
 		TEST(blktrace_in_both_byte_orders),
+		TEST(blktrace_version_8),
+		TEST(vscsi_in_both_versions),
+		TEST(a_missing_cpu_file_gives_no_false_responses),
+		TEST(lockdown_is_explained),
 		TEST(compressed_input),
 		TEST(spool_sorts_beyond_its_buffer),
 	};

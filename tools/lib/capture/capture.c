@@ -124,6 +124,22 @@ static void tear_down(struct capture *capture)
 	close(capture->fd);
 }
 
+/*
+ * Lockdown lets the trace be set up, but not read: debugfs_locked_down() refuses
+ * with EPERM to open any file that can be mapped, as the relay files can.  Want
+ * of privilege would be EACCES.
+ */
+int capture_refuse(const char *folder, int error)
+{
+	if (error != EPERM)
+		return fail(EXIT_FAILED, "cannot start the trace in %s: %s",
+			    folder, strerror(error));
+	return fail(
+		EXIT_FAILED,
+		"cannot read the trace in %s: kernel lockdown (see /sys/kernel/security/lockdown) forbids that even to root, and to blktrace too. It lasts until the next boot; to trace, boot once with Secure Boot off and without lockdown= on the kernel's command line",
+		folder);
+}
+
 int capture_start(struct capture *capture, const char *path, bool take_over,
 		  FILE *file)
 {
@@ -144,8 +160,7 @@ int capture_start(struct capture *capture, const char *path, bool take_over,
 	}
 	if (open_streams(capture) && !ioctl(capture->fd, BLKTRACESTART))
 		return EXIT_OK;
-	status = fail(EXIT_FAILED, "cannot start the trace in %s: %s",
-		      capture->folder, strerror(errno));
+	status = capture_refuse(capture->folder, errno);
 	tear_down(capture);
 	return status;
 }

@@ -29,6 +29,9 @@ struct capture {
 int capture_start(struct capture *capture, const char *path, bool take_over,
 		  FILE *file);
 
+/* Says why a trace that was set up in @folder could not start. */
+int capture_refuse(const char *folder, int error);
+
 /* Moves what the kernel has into the file.  Call it ten times a second. */
 int capture_drain(struct capture *capture);
 int capture_stop(struct capture *capture);

@@ -10,6 +10,13 @@
 
 #include "parser.h"
 
+/*
+ * blkparse counts from the first event that it sees.  For an earlier one the
+ * unsigned difference wraps, and its seconds may be cut to 32 bits as well.
+ */
+#define WRAPPED_ZERO_NS (U64_MAX % (BIT_ULL(32) * NSEC_PER_SEC))
+#define MAX_WRAPPED_NS (3600ULL * NSEC_PER_SEC)
+
 struct event_head {
 	char *device;
 	char *time;
@@ -27,18 +34,39 @@ static bool is_device(const char *word)
 	       !strchr(comma + 1, ',');
 }
 
-/* Cuts off the fields that every event has. */
-static bool split_head(char **line, struct event_head *head)
+/* Cuts off the fields that every event has.  Returns the name of a wrong one. */
+static const char *split_head(char **line, struct event_head *head)
 {
 	head->device = parser_word(line);
-	if (!is_device(head->device) || !isdigit((u8)*parser_word(line)) ||
-	    !isdigit((u8)*parser_word(line)))
-		return false;
+	if (!is_device(head->device))
+		return "device";
+	if (!isdigit((u8)*parser_word(line)))
+		return "CPU";
+	if (!isdigit((u8)*parser_word(line)))
+		return "sequence number";
 	head->time = parser_word(line);
 	parser_word(line);
 	head->action = parser_word(line);
 	head->letters = parser_word(line);
-	return isalpha((u8)*head->action) && strlen(head->action) <= 2;
+	if (!isalpha((u8)*head->action) || strlen(head->action) > 2)
+		return "action";
+	return NULL;
+}
+
+static int read_time(struct parser *parser, const char *text, u64 *time_ns)
+{
+	int status = parser_number(parser, "time", text, QUANTITY_TIME,
+				   NSEC_PER_SEC, time_ns);
+
+	if (status)
+		return status;
+	if (WRAPPED_ZERO_NS - *time_ns < MAX_WRAPPED_NS ||
+	    U64_MAX - *time_ns < MAX_WRAPPED_NS)
+		return parser_bad_line(
+			parser,
+			"the time '%.40s' has wrapped round; blkparse prints that for an event before its start",
+			text);
+	return EXIT_OK;
 }
 
 /* Flushes and SCSI commands have no extent; a bracket follows instead. */
@@ -52,8 +80,9 @@ static int read_extent(struct parser *parser, char *rest,
 	if (*sector == '[' || *sector == '(' || *plus == '[' || *plus == '(')
 		return EXIT_OK;
 	if (strcmp(plus, "+"))
-		return parser_bad_line(parser,
-				       "expected 'sector + sectors' here");
+		return parser_bad_line(
+			parser,
+			"the size is missing; expected 'sector + sectors'");
 	status = parser_number(parser, "size", parser_word(&rest),
 			       QUANTITY_BYTES, TRACE_SECTOR_BYTES, &bytes);
 	if (status || !bytes)
@@ -82,12 +111,13 @@ static int read_event(struct parser *parser, const struct event_head *head,
 	if (!action || head->action[1])
 		return EXIT_OK;
 	if (!parser_set_letters(head->letters, &event, &preflush))
-		return parser_bad_line(parser, "'%.40s' is no kind of request",
-				       head->letters);
+		return parser_bad_line(
+			parser,
+			"the operation '%.40s' is not letters such as R or WS",
+			head->letters);
 	if (*action == 'C' && error && (u16)atoi(error + 1) == EVENT_EAGAIN)
 		event.flags |= EVENT_TURNED_DOWN;
-	status = parser_number(parser, "time", head->time, QUANTITY_TIME,
-			       NSEC_PER_SEC, &event.time_ns);
+	status = read_time(parser, head->time, &event.time_ns);
 	if (!status)
 		status = read_extent(parser, rest, &event);
 	if (!status)
@@ -110,12 +140,14 @@ static int read_line(struct parser *parser, char *line, void *state)
 {
 	bool *in_summary = state, summary_heading;
 	struct event_head head;
+	const char *wrong;
 
 	line = text_trim(line);
 	if (!strncmp(line, "Input file ", 11))
 		return EXIT_OK;
 	summary_heading = opens_summary(line);
-	if (split_head(&line, &head)) {
+	wrong = split_head(&line, &head);
+	if (!wrong) {
 		*in_summary = false;
 		return read_event(parser, &head, line);
 	}
@@ -123,14 +155,15 @@ static int read_line(struct parser *parser, char *line, void *state)
 	if (*in_summary)
 		return EXIT_OK;
 	return parser_bad_line(parser,
-			       "this is no event in blkparse's default format");
+			       "the %s is not as in blkparse's default format",
+			       wrong);
 }
 
 static bool blkparse_begins(struct parser *parser, char *line)
 {
 	struct event_head head;
 
-	return !parser->options->columns && split_head(&line, &head) &&
+	return !parser->options->columns && !split_head(&line, &head) &&
 	       strchr(head.time, '.');
 }
 

@@ -3,15 +3,36 @@
 #include <byteswap.h>
 #include <linux/blktrace_api.h>
 
-#include "alloc.h"
+#include <lib/text/report.h>
+
 #include "parser.h"
 
 #define VERSION_MASK 0xffU
 #define ACTION_MASK 0xffU
 #define MINOR_BITS 20
 
-/* More than the longest record. */
-#define BUFFER_BYTES (2 * (U16_MAX + 1))
+/*
+ * Version 8 has 64 bits for the action, and so more categories.  These are
+ * from the kernel's struct blk_io_trace2, which older headers lack.
+ */
+#define VERSION_8 8
+#define CATEGORY_ZONE_MANAGEMENT (0x1fU << 17)
+#define CATEGORY_WRITE_ZEROES BIT(22)
+
+struct record {
+	u32 magic;
+	u32 sequence;
+	u64 time;
+	u64 sector;
+	u32 bytes;
+	u32 pid;
+	u64 action;
+	u32 device;
+	u32 cpu;
+	u16 error;
+	u16 pdu_len;
+	u8 padding[12];
+};
 
 static bool is_magic(u32 magic)
 {
@@ -31,25 +52,46 @@ bool blktrace_begins(const struct source *source)
 	return is_magic(magic) && (magic & VERSION_MASK) < ' ';
 }
 
-static void swap_record(struct blk_io_trace *record)
+static void swap_record(struct record *record)
 {
-	record->magic = bswap_32(record->magic);
 	record->time = bswap_64(record->time);
 	record->sector = bswap_64(record->sector);
 	record->bytes = bswap_32(record->bytes);
-	record->action = bswap_32(record->action);
+	record->action = bswap_64(record->action);
 	record->device = bswap_32(record->device);
 	record->error = bswap_16(record->error);
 	record->pdu_len = bswap_16(record->pdu_len);
 }
 
+/* Takes a record of version 7 off @rest, and widens it in its byte order. */
+static bool take_old_record(struct unread *rest, bool swapped,
+			    struct record *record)
+{
+	struct blk_io_trace old;
+
+	if (!unread_take(rest, &old, sizeof(old)))
+		return false;
+	*record = (struct record){
+		.time = old.time,
+		.sector = old.sector,
+		.bytes = old.bytes,
+		.action = swapped ? (u64)old.action << 32 : old.action,
+		.device = old.device,
+		.error = old.error,
+		.pdu_len = old.pdu_len,
+	};
+	return true;
+}
+
 static int check_magic(struct parser *parser, u32 magic)
 {
 	if (!is_magic(magic))
-		return fail(EXIT_BAD_INPUT,
-			    "%s, record %llu: the blktrace data is damaged here",
-			    parser->source.name, parser->line_number);
-	if ((magic & VERSION_MASK) != BLK_IO_TRACE_VERSION)
+		return fail(
+			EXIT_BAD_INPUT,
+			"%s, record %llu: the magic number is wrong, so the blktrace data is damaged here",
+			parser->source.name, parser->line_number);
+	if ((magic & VERSION_MASK) != BLK_IO_TRACE_VERSION &&
+	    (magic & VERSION_MASK) != VERSION_8)
 		return fail(
 			EXIT_BAD_INPUT,
 			"%s: blktrace version %u is unknown; convert it to text with blkparse",
@@ -57,9 +99,10 @@ static int check_magic(struct parser *parser, u32 magic)
 	return EXIT_OK;
 }
 
-static enum block_event kind_of(u32 action)
+static enum block_event kind_of(u64 action)
 {
-	if (action & BLK_TC_ACT(BLK_TC_NOTIFY | BLK_TC_PC))
+	if (action >> BLK_TC_SHIFT &
+	    (BLK_TC_NOTIFY | BLK_TC_PC | CATEGORY_ZONE_MANAGEMENT))
 		return BLOCK_EVENTS;
 	switch (action & ACTION_MASK) {
 	case __BLK_TA_QUEUE:
@@ -75,7 +118,7 @@ static enum block_event kind_of(u32 action)
 
 static void set_op(struct trace_request *event, u32 categories)
 {
-	if (categories & BLK_TC_DISCARD)
+	if (categories & (BLK_TC_DISCARD | CATEGORY_WRITE_ZEROES))
 		event->op = SL_ERASE;
 	else
 		event->op = categories & BLK_TC_WRITE ? SL_WRITE : SL_READ;
@@ -91,12 +134,10 @@ static void set_op(struct trace_request *event, u32 categories)
 struct reader {
 	u32 device;
 	char device_name[24];
-	size_t bytes;
-	char buffer[BUFFER_BYTES];
 };
 
 static int add_record(struct parser *parser, struct reader *reader,
-		      const struct blk_io_trace *record)
+		      const struct record *record)
 {
 	struct trace_request event = { .time_ns = record->time };
 	enum block_event kind = kind_of(record->action);
@@ -122,62 +163,45 @@ static int add_record(struct parser *parser, struct reader *reader,
 						 sector * TRACE_SECTOR_BYTES,
 						 record->bytes, &event);
 	if (status)
-		return status == PARSER_SKIPPED ? EXIT_OK : status;
+		return status;
 	return parser_add_event(parser, kind, &event,
 				categories & BLK_TC_FLUSH);
 }
 
-/* Leaves a last record that is not whole in the buffer. */
-static int add_records(struct parser *parser, struct reader *reader)
+static int read_record(struct parser *parser, struct unread *rest, void *state)
 {
-	struct blk_io_trace record;
-	size_t used = 0;
+	struct unread after = *rest;
+	struct record record;
+	bool swapped, whole;
+	int status;
+	u32 magic;
 
-	while (reader->bytes - used >= sizeof(record)) {
-		int status;
+	if (rest->bytes < sizeof(struct blk_io_trace))
+		return EXIT_OK;
+	memcpy(&magic, rest->data, sizeof(magic));
+	swapped = !is_magic(magic);
+	if (swapped)
+		magic = bswap_32(magic);
+	status = check_magic(parser, magic);
+	if (status)
+		return status;
 
-		memcpy(&record, reader->buffer + used, sizeof(record));
-		if (!is_magic(record.magic))
-			swap_record(&record);
-		status = check_magic(parser, record.magic);
-		if (status)
-			return status;
-		if (reader->bytes - used < sizeof(record) + record.pdu_len)
-			break;
-		status = add_record(parser, reader, &record);
-		if (status)
-			return status;
-		used += sizeof(record) + record.pdu_len;
-		parser->line_number++;
-	}
-	reader->bytes -= used;
-	memmove(reader->buffer, reader->buffer + used, reader->bytes);
-	return EXIT_OK;
+	if ((magic & VERSION_MASK) == VERSION_8)
+		whole = unread_take(&after, &record, sizeof(record));
+	else
+		whole = take_old_record(&after, swapped, &record);
+	if (whole && swapped)
+		swap_record(&record);
+	if (!whole || !unread_take(&after, NULL, record.pdu_len))
+		return EXIT_OK;
+	*rest = after;
+	return add_record(parser, state, &record);
 }
 
 int blktrace_read(struct parser *parser)
 {
-	struct reader *reader;
-	int status = EXIT_OK;
+	struct reader reader = {};
 
-	ALLOCATE(reader, 1);
 	parser->trace->format = "blktrace";
-	parser->line_number = 1;
-	while (!status) {
-		ssize_t got = source_read(&parser->source,
-					  reader->buffer + reader->bytes,
-					  BUFFER_BYTES - reader->bytes);
-
-		if (got < 0)
-			status = source_fail(&parser->source);
-		if (got <= 0)
-			break;
-		reader->bytes += got;
-		status = add_records(parser, reader);
-	}
-	if (!status && reader->bytes)
-		warning("%s is cut short in record %llu, which is left out",
-			parser->source.name, parser->line_number);
-	free(reader);
-	return status;
+	return parser_each_record(parser, read_record, &reader);
 }

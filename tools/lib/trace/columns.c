@@ -23,7 +23,8 @@ static const struct meaning {
 	{ ROLE_TIME, true, 0, "t start when date elapsed" },
 	{ ROLE_OFFSET, false, 0, "offset address addr startoffset" },
 	{ ROLE_OFFSET, false, 512, "sector startsector lba startlba slba" },
-	{ ROLE_OFFSET, true, 0, "block blockno blkno lbn pos position off" },
+	{ ROLE_OFFSET, true, 512, "lbn" },
+	{ ROLE_OFFSET, true, 0, "block blockno blkno pos position off" },
 	{ ROLE_OFFSET, true, 0, "start" },
 	{ ROLE_SIZE, false, 0, "size length len iosize requestsize reqsize" },
 	{ ROLE_SIZE, false, 1, "bytes nbytes numbytes bytecount" },
@@ -94,8 +95,10 @@ u32 columns_split(char *line, char separator, char *fields[MAX_COLUMNS])
 		while (*line == ' ')
 			line++;
 		end = *line == '"' ? unquote(line) : line;
-		if (!end)
+		if (!end) {
+			fields[count] = NULL;
 			return 0;
+		}
 		while (*end && *end != separator)
 			end++;
 		last = !*end;

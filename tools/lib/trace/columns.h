@@ -57,7 +57,10 @@ struct columns {
 	struct column of[ROLES];
 };
 
-/* Cuts @line into trimmed, unquoted fields.  Returns how many, or 0. */
+/*
+ * Cuts @line into trimmed, unquoted fields.  Returns how many; or 0, with NULL
+ * in place of a field whose quote is not closed.
+ */
 u32 columns_split(char *line, char separator, char *fields[MAX_COLUMNS]);
 
 /* Each returns whether @line, which stays as it is, gave a whole layout. */

@@ -15,6 +15,17 @@
 /* How many shorter requests may begin inside the one that is looked for. */
 #define MAX_NESTED 16
 
+/*
+ * Requests are in flight when a trace starts and ends, and writes queue for
+ * longer than reads.  Only further from those ends is a lone event a fault.
+ */
+#define READ_GRACE_NS (1ULL * NSEC_PER_SEC)
+#define WRITE_GRACE_NS (5ULL * NSEC_PER_SEC)
+
+/* Fewer lone events than either of these do little harm. */
+#define MIN_LONE_EVENTS 8
+#define MIN_LONE_PERCENT 1
+
 /**
  * struct pending - a request that has not been passed on yet
  * @node: in the tree, while @sectors_left is not 0
@@ -29,12 +40,18 @@ struct pending {
  * struct pairing - the requests in flight
  * @tree: by device, operation and sector, the oldest of equals last
  * @ring: in their order, from @oldest up to @next
+ * @first_ns: the time of the first event
+ * @lone_requests: reads and writes whose completion is missing
+ * @lone_completions: those whose request is missing
  */
 struct pairing {
 	struct parser *parser;
 	struct rb_root tree;
 	u64 oldest;
 	u64 next;
+	u64 first_ns;
+	u64 lone_requests;
+	u64 lone_completions;
 	struct pending ring[MAX_PENDING];
 };
 
@@ -72,6 +89,8 @@ int parser_add_event(struct parser *parser, enum block_event kind,
 			  !event->sectors;
 	int status = EXIT_OK;
 
+	if (parser->dry_run)
+		return EXIT_OK;
 	parser->has_commands |= kind == EVENT_ISSUED;
 	if (kind == EVENT_ISSUED && parser->event_counts[EVENT_QUEUED])
 		return EXIT_OK;
@@ -150,16 +169,25 @@ static struct pending *find_owner(struct pairing *pairing,
 	return after && same_kind(&after->request, key) ? after : NULL;
 }
 
+/* Whether @event, which lies @ns from an end of the trace, needs a partner. */
+static bool needs_partner(const struct pairing *pairing,
+			  const struct trace_request *event, u64 ns)
+{
+	return trace_is_transfer(event) &&
+	       pairing->parser->trace->devices[event->device]->selected &&
+	       ns > (event->op == SL_READ ? READ_GRACE_NS : WRITE_GRACE_NS);
+}
+
 static void complete(struct pairing *pairing, struct trace_request *event)
 {
-	u64 end = end_of(event);
+	u64 start = event->sector, end = end_of(event);
 
 	while (event->sector < end) {
 		struct pending *owner = find_owner(pairing, event);
 		u64 from;
 
 		if (!owner || owner->request.sector >= end)
-			return;
+			break;
 		from = max(event->sector, owner->request.sector);
 		event->sector = min(end, end_of(&owner->request));
 		owner->sectors_left -= min_t(u64, owner->sectors_left,
@@ -175,6 +203,9 @@ static void complete(struct pairing *pairing, struct trace_request *event)
 					     owner->request.time_ns;
 		rb_erase(&owner->node, &pairing->tree);
 	}
+	if (event->sector == start &&
+	    needs_partner(pairing, event, event->time_ns - pairing->first_ns))
+		pairing->lone_completions++;
 }
 
 static void begin(struct pairing *pairing, const struct trace_request *event)
@@ -202,6 +233,9 @@ static int retire(struct pairing *pairing, u64 now_ns, bool all)
 			    now_ns - pending->request.time_ns < MAX_PENDING_NS)
 				break;
 			rb_erase(&pending->node, &pairing->tree);
+			if (needs_partner(pairing, &pending->request,
+					  now_ns - pending->request.time_ns))
+				pairing->lone_requests++;
 		}
 		if (!(pending->request.flags & EVENT_TURNED_DOWN))
 			status = parser_add(pairing->parser, &pending->request);
@@ -220,6 +254,36 @@ static enum block_event request_kind(const struct parser *parser)
 	return EVENT_COMPLETED;
 }
 
+static bool are_many(const struct parser *parser, u64 lone_events)
+{
+	if (parser->lacks_cpu_file)
+		return lone_events;
+	return lone_events >= MIN_LONE_EVENTS &&
+	       lone_events * 100 >= parser->trace->transfers * MIN_LONE_PERCENT;
+}
+
+/*
+ * A request that has lost its completion takes that of the next request for
+ * the same sectors, and so on, which makes response times of seconds.
+ */
+static void report_lone_events(const struct pairing *pairing)
+{
+	static const char cause[] =
+		"one CPU's file is missing, or the kernel dropped events";
+	const struct parser *parser = pairing->parser;
+	struct trace *trace = parser->trace;
+
+	if (are_many(parser, pairing->lone_completions))
+		warning("%llu completions have no request, so a part of the load is not in the trace: %s",
+			pairing->lone_completions, cause);
+	if (!trace->responses || !are_many(parser, pairing->lone_requests))
+		return;
+	warning("%llu of %llu requests never complete, so all response times are left out: %s",
+		pairing->lone_requests, trace->transfers, cause);
+	trace->hides_responses = true;
+	trace->responses = 0;
+}
+
 int parser_pair_events(struct parser *parser)
 {
 	enum block_event kind = request_kind(parser);
@@ -227,14 +291,18 @@ int parser_pair_events(struct parser *parser)
 	struct spool_cursor *cursor;
 	struct trace_request event;
 	struct pairing *pairing;
+	u64 now_ns = 0;
 
 	if (status)
 		return status;
 	ALLOCATE(pairing, 1);
 	pairing->parser = parser;
+	pairing->first_ns = U64_MAX;
 	cursor = spool_start(parser->events);
 	while (!status && spool_next(cursor, &event)) {
-		status = retire(pairing, event.time_ns, false);
+		now_ns = event.time_ns;
+		pairing->first_ns = min(pairing->first_ns, now_ns);
+		status = retire(pairing, now_ns, false);
 		if (event.response_ns == kind)
 			begin(pairing, &event);
 		else if (event.response_ns == EVENT_COMPLETED)
@@ -244,7 +312,9 @@ int parser_pair_events(struct parser *parser)
 				 parser->event_counts[kind]);
 	}
 	if (!status)
-		status = retire(pairing, 0, true);
+		status = retire(pairing, now_ns, true);
+	if (!status)
+		report_lone_events(pairing);
 	spool_stop(cursor);
 	free(pairing);
 	return status;

@@ -116,12 +116,9 @@ static int add_io(struct parser *parser, const char *file, char *rest,
 			status = parser_bad_line(
 				parser, "there is more after the length");
 	}
-	if (!status)
-		status = parser_set_extent(parser, offset_bytes, bytes,
-					   request);
-	if (!status)
-		status = parser_set_device(parser, file, request);
-	return status ?: parser_add(parser, request);
+	if (status)
+		return status;
+	return parser_add_extent(parser, file, offset_bytes, bytes, request);
 }
 
 static int read_action(struct parser *parser, struct iolog *log, char *line)

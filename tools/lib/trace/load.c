@@ -24,6 +24,8 @@ static int read_file(struct parser *parser, const char *path)
 		parser->trace->name = need_memory(strdup(parser->source.name));
 	if (!status && blktrace_begins(&parser->source))
 		status = blktrace_read(parser);
+	else if (!status && vscsi_begins(&parser->source))
+		status = vscsi_read(parser);
 	else if (!status)
 		status = parser_read_text(parser);
 	source_close(&parser->source);
@@ -55,8 +57,15 @@ static int cpu_files_stem(const char *path)
 		    !access(path, F_OK))
 			return suffix - path;
 	}
-	snprintf(first, sizeof(first), "%s" CPU_SUFFIX "0", path);
-	return access(path, F_OK) && !access(first, F_OK) ? strlen(path) : 0;
+	if (!access(path, F_OK))
+		return 0;
+	/* The first CPU's file may be the one that is missing. */
+	for (int i = 0; i < 2; i++) {
+		snprintf(first, sizeof(first), "%s" CPU_SUFFIX "%d", path, i);
+		if (!access(first, F_OK))
+			return strlen(path);
+	}
+	return 0;
 }
 
 bool trace_is_same_capture(const char *path, const char *other)
@@ -67,7 +76,24 @@ bool trace_is_same_capture(const char *path, const char *other)
 	       !strncmp(path, other, stem);
 }
 
-static int read_cpu_files(struct parser *parser, const char *stem, int length)
+/* If @path is one CPU's file, notes that in @has_file. */
+static int read_path(struct parser *parser, const char *path,
+		     bool has_file[MAX_CPUS])
+{
+	const char *suffix = strstr(path, CPU_SUFFIX);
+
+	if (suffix) {
+		unsigned long cpu = strtoul(suffix + strlen(CPU_SUFFIX), NULL,
+					    10);
+
+		if (cpu < MAX_CPUS)
+			has_file[cpu] = true;
+	}
+	return is_idle_cpu_file(path) ? EXIT_OK : read_file(parser, path);
+}
+
+static int read_cpu_files(struct parser *parser, const char *stem, int length,
+			  bool has_file[MAX_CPUS])
 {
 	int status = EXIT_OK;
 
@@ -76,22 +102,37 @@ static int read_cpu_files(struct parser *parser, const char *stem, int length)
 
 		snprintf(path, sizeof(path), "%.*s" CPU_SUFFIX "%d", length,
 			 stem, cpu);
-		if (!access(path, F_OK) && !is_idle_cpu_file(path))
-			status = read_file(parser, path);
+		if (!access(path, F_OK))
+			status = read_path(parser, path, has_file);
 	}
 	return status;
+}
+
+/* If the last CPU's file is missing, only the pairing of events can tell. */
+static void check_cpu_files(struct parser *parser,
+			    const bool has_file[MAX_CPUS])
+{
+	const bool *gap = memchr(has_file, false, MAX_CPUS);
+
+	if (!gap || !memchr(gap, true, has_file + MAX_CPUS - gap))
+		return;
+	parser->lacks_cpu_file = true;
+	warning("the blktrace file of CPU %td is missing; unless that CPU was idle or offline, the trace has gaps",
+		gap - has_file);
 }
 
 static int read_files(struct parser *parser, char *const *paths, int nr_paths)
 {
 	int stem = nr_paths == 1 ? cpu_files_stem(paths[0]) : 0;
+	bool has_file[MAX_CPUS] = {};
 	int status = EXIT_OK;
 
 	if (stem)
-		return read_cpu_files(parser, paths[0], stem);
-	for (int i = 0; i < nr_paths && !status; i++)
-		if (!is_idle_cpu_file(paths[i]))
-			status = read_file(parser, paths[i]);
+		status = read_cpu_files(parser, paths[0], stem, has_file);
+	for (int i = 0; i < nr_paths && !stem && !status; i++)
+		status = read_path(parser, paths[i], has_file);
+	if (!status && parser->events)
+		check_cpu_files(parser, has_file);
 	return status;
 }
 
@@ -140,6 +181,7 @@ static int finish(struct trace *trace, const struct trace_options *options)
 {
 	if (trace->bad_lines)
 		warning("skipped %llu bad lines", trace->bad_lines);
+	parser_report_lookalikes(trace);
 	if (!trace->transfers)
 		return refuse_empty(trace, options->device);
 	trace->duration_ns = trace->last_ns - trace->first_ns;
@@ -198,6 +240,8 @@ bool trace_next(struct trace_cursor *cursor, struct trace_request *request)
 	if (!spool_next(cursor->records, request))
 		return false;
 	cursor->position++;
+	if (trace->hides_responses)
+		request->response_ns = TRACE_NO_RESPONSE;
 	request->time_ns -= trace->first_ns;
 	request->sector += trace->devices[request->device]->base_sector;
 	return true;

@@ -242,9 +242,21 @@ static const char *read_fraction(struct reading *reading)
 	return NULL;
 }
 
+/*
+ * A spreadsheet saves a long number as it shows it, with six digits or fewer.
+ * Programs write 1e+05 for an exact number too, so that does not count.
+ */
+static bool is_rounded(struct decimal mantissa, struct decimal number)
+{
+	int power = number.exponent - mantissa.exponent;
+
+	return number.exponent > 0 && power >= (mantissa.exponent ? 5 : 11);
+}
+
 static const char *read_rest(struct reading *reading)
 {
 	const char *text = reading->text, *problem = NULL;
+	struct decimal mantissa;
 	char *end;
 
 	if (*text == '-' && is_digit(text[1]))
@@ -260,7 +272,9 @@ static const char *read_rest(struct reading *reading)
 		problem = read_groups(reading);
 	if (!problem && is_mark(*reading->at))
 		problem = read_fraction(reading);
+	mantissa = reading->number;
 	reading->at = read_exponent(reading->at, &reading->number);
+	reading->notation->rounded = is_rounded(mantissa, reading->number);
 	return problem;
 }
 
@@ -291,6 +305,7 @@ const char *number_parse(const char *text, enum quantity quantity, u64 unit,
 	struct decimal number = {};
 	const char *at;
 
+	notation->rounded = false;
 	text += *text == '+';
 	at = read_digits(text, &number, false);
 	if (*at == '.' && at > text && unit && quantity == QUANTITY_TIME &&
@@ -315,4 +330,22 @@ const char *number_parse(const char *text, enum quantity quantity, u64 unit,
 	}
 	return __builtin_mul_overflow(number.digits, unit, value) ? too_large :
 								    NULL;
+}
+
+bool number_is_digits(const char *text)
+{
+	return *text && !text[strspn(text, "0123456789")];
+}
+
+bool number_parse_hex(const char *text, u32 *value)
+{
+	size_t digits;
+
+	if (!strncasecmp(text, "0x", 2))
+		text += 2;
+	digits = strspn(text, "0123456789abcdefABCDEF");
+	if (!digits || digits > 8 || text[digits])
+		return false;
+	*value = strtoul(text, NULL, 16);
+	return true;
 }

@@ -9,8 +9,9 @@
 
 /* clang-format off */
 #define TRACE_OPTIONS_HELP \
-	"A TRACE is blktrace, blkparse, fio iolog, SPC, MSR Cambridge, or CSV with a\n" \
-	"header, compressed or not; - is standard input. Several files are merged.\n" \
+	"A TRACE is blktrace, blkparse, fio iolog, SPC, MSR Cambridge, DiskSim, FIU,\n" \
+	"vscsi, or CSV with a header, compressed or not; - is standard input. Several\n" \
+	"files are merged.\n" \
 	"  --time-unit UNIT      s, ms, us or ns, where the trace does not say\n" \
 	"  --response-unit UNIT  the same for response times\n" \
 	"  --offset-unit UNIT    bytes, sectors, or a block size such as 4K\n" \

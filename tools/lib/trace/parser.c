@@ -33,12 +33,47 @@ int parser_bad_line(struct parser *parser, const char *format, ...)
 	return PARSER_SKIPPED;
 }
 
+static void count_rounded(struct parser *parser, const char *what)
+{
+	for (int i = 0; i < PARSER_ROUNDED_FIELDS; i++) {
+		struct rounded_field *field = &parser->rounded[i];
+
+		if (!field->count) {
+			field->what = what;
+			field->line_number = parser->line_number;
+		}
+		if (!strcmp(field->what, what)) {
+			field->count++;
+			return;
+		}
+	}
+}
+
+void parser_report_rounded(struct parser *parser)
+{
+	for (int i = 0; i < PARSER_ROUNDED_FIELDS; i++) {
+		const struct rounded_field *field = &parser->rounded[i];
+
+		if (field->count)
+			warning("%s: a spreadsheet has rounded %llu %s%s, the first in line %llu; use the original file if you have it",
+				parser->source.name, field->count, field->what,
+				field->count > 1 ? "s" : "",
+				field->line_number);
+	}
+}
+
 int parser_number(struct parser *parser, const char *what, const char *text,
 		  enum quantity quantity, u64 unit, u64 *value)
 {
 	const char *problem = number_parse(text, quantity, unit,
 					   &parser->notation, value);
 
+	if (!problem && parser->notation.rounded) {
+		count_rounded(parser, what);
+		/* Else the request would seem to touch one more sector. */
+		if (quantity == QUANTITY_BYTES)
+			*value -= *value % TRACE_SECTOR_BYTES;
+	}
 	if (!problem)
 		return EXIT_OK;
 	if (!*text)
@@ -91,6 +126,8 @@ int parser_set_device(struct parser *parser, const char *name,
 	struct trace_device key = { .name = name }, **found;
 	struct trace *trace = parser->trace;
 
+	if (parser->dry_run)
+		return EXIT_OK;
 	if (parser->last_device && !strcmp(parser->last_device->name, name))
 		found = &parser->last_device;
 	else
@@ -182,8 +219,11 @@ static void count_transfer(struct trace *trace, struct trace_device *device,
 int parser_add(struct parser *parser, const struct trace_request *request)
 {
 	struct trace *trace = parser->trace;
-	struct trace_device *device = trace->devices[request->device];
+	struct trace_device *device;
 
+	if (parser->dry_run)
+		return EXIT_OK;
+	device = trace->devices[request->device];
 	if (!device->selected)
 		return EXIT_OK;
 	if (!request->sectors && request->op != SL_FLUSH) {
@@ -199,4 +239,34 @@ int parser_add(struct parser *parser, const struct trace_request *request)
 	if (trace_is_transfer(request))
 		count_transfer(trace, device, request);
 	return spool_add(trace->spool, request);
+}
+
+int parser_add_extent(struct parser *parser, const char *device,
+		      u64 offset_bytes, u64 bytes,
+		      struct trace_request *request)
+{
+	int status = parser_set_extent(parser, offset_bytes, bytes, request);
+
+	if (!status)
+		status = parser_set_device(parser, device, request);
+	return status ?: parser_add(parser, request);
+}
+
+int parser_add_sectors(struct parser *parser, const char *device,
+		       const char *sector, const char *sectors,
+		       struct trace_request *request)
+{
+	const struct trace_options *options = parser->options;
+	u64 offset_unit = options->offset_unit_bytes ?: TRACE_SECTOR_BYTES;
+	u64 size_unit = options->size_unit_bytes ?: TRACE_SECTOR_BYTES;
+	u64 offset_bytes, bytes;
+	int status = parser_number(parser, "sector", sector, QUANTITY_BYTES,
+				   offset_unit, &offset_bytes);
+
+	if (!status)
+		status = parser_number(parser, "size", sectors, QUANTITY_BYTES,
+				       size_unit, &bytes);
+	if (status)
+		return status;
+	return parser_add_extent(parser, device, offset_bytes, bytes, request);
 }

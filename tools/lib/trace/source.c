@@ -12,7 +12,20 @@
 
 #define READ_BYTES 65536
 
-static struct archive *create_unpacker(void)
+/*
+ * The old .lzma format has no magic number, and libarchive takes some vscsi
+ * records for it.  So it is tried only on a file that starts as lzma(1) starts
+ * them.
+ */
+static bool starts_like_lzma(int fd)
+{
+	char start[3];
+
+	return pread(fd, start, sizeof(start), 0) == sizeof(start) &&
+	       !memcmp(start, "\x5d\0\0", sizeof(start));
+}
+
+static struct archive *create_unpacker(int fd)
 {
 	struct archive *archive = need_memory(archive_read_new());
 
@@ -20,7 +33,8 @@ static struct archive *create_unpacker(void)
 	archive_read_support_filter_gzip(archive);
 	archive_read_support_filter_bzip2(archive);
 	archive_read_support_filter_xz(archive);
-	archive_read_support_filter_lzma(archive);
+	if (starts_like_lzma(fd))
+		archive_read_support_filter_lzma(archive);
 	archive_read_support_filter_zstd(archive);
 	archive_read_support_filter_lz4(archive);
 	archive_read_support_format_zip(archive);
@@ -106,7 +120,7 @@ int source_open(struct source *source, const char *path)
 	if (status)
 		return status;
 
-	source->archive = create_unpacker();
+	source->archive = create_unpacker(source->fd);
 	if (archive_read_open_fd(source->archive, source->fd, READ_BYTES))
 		return source_fail(source);
 	got = next_member(source);

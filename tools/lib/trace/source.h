@@ -13,7 +13,7 @@
  */
 struct source {
 	char *name;
-	char head[8];
+	u8 head[64];
 	size_t head_bytes;
 	u64 file_bytes;
 	struct archive *archive;

@@ -6,6 +6,7 @@
 #include "alloc.h"
 #include "columns.h"
 #include "parser.h"
+#include "scsi.h"
 
 static const struct {
 	const char *what;
@@ -31,11 +32,13 @@ static const struct {
  * struct table - the state of one file
  * @header: as it was written, since joined files repeat it
  * @started: a row of numbers has come, so the units are settled
+ * @has_opcodes: an operation has been a SCSI opcode beyond doubt
  */
 struct table {
 	struct columns columns;
 	char *header;
 	bool started;
+	bool has_opcodes;
 	char *fields[MAX_COLUMNS];
 	u32 nr_fields;
 };
@@ -54,10 +57,15 @@ static char *field(const struct table *table, enum role role)
 	return table->fields[column->index];
 }
 
-/* Takes the units from a row such as "ms,,[bytes],bytes" below the header. */
+/*
+ * Takes the units from a row such as "ms,,[bytes],bytes" below the header.  A
+ * dash stands for no unit.
+ */
 static bool read_units_row(struct table *table)
 {
-	bool found = false;
+	bool found = !strcmp(field(table, ROLE_OFFSET), "-") &&
+		     strlen(field(table, ROLE_OP)) ==
+			     strspn(field(table, ROLE_OP), "-");
 
 	if (strpbrk(field(table, ROLE_OFFSET), "0123456789"))
 		return false;
@@ -109,26 +117,49 @@ static int settle_units(struct parser *parser, struct table *table)
 		parser->source.name, wanted);
 }
 
-static int read_truth(struct parser *parser, const char *text, bool *truth)
+static int read_truth(struct parser *parser, const char *what, const char *text,
+		      bool *truth)
 {
 	*truth = !strcmp(text, "1") || !strcasecmp(text, "true");
 	if (*truth || !strcmp(text, "0") || !strcasecmp(text, "false"))
 		return EXIT_OK;
-	return parser_bad_line(parser, "'%.40s' is not 1, 0, true or false",
-			       text);
+	return parser_bad_line(parser, "%s '%.40s' is not 1, 0, true or false",
+			       what, text);
 }
 
-static int read_op(struct parser *parser, const struct table *table,
+/*
+ * Small numbers may be any program's own codes, so they count as SCSI opcodes
+ * only after one such as 28 or 2a.  Other SCSI commands are counted and skipped.
+ */
+static int read_opcode(struct parser *parser, struct table *table,
+		       const char *text, u32 opcode,
+		       struct trace_request *request)
+{
+	if ((table->has_opcodes || text[1]) && scsi_set_op(opcode, request)) {
+		table->has_opcodes = true;
+		return EXIT_OK;
+	}
+	if (!table->has_opcodes)
+		return parser_bad_line(
+			parser,
+			"operation '%.40s' could be a read or a write; call the column is_write or is_read, or give SCSI opcodes in hexadecimal",
+			text);
+	parser->trace->other_commands++;
+	return PARSER_SKIPPED;
+}
+
+static int read_op(struct parser *parser, struct table *table,
 		   struct trace_request *request, bool *preflush)
 {
 	const char *text = field(table, ROLE_OP);
+	u32 opcode;
 
 	if (!has(table, ROLE_OP)) {
 		bool is_write = has(table, ROLE_IS_WRITE), truth;
-		int status = read_truth(parser,
-					field(table, is_write ? ROLE_IS_WRITE :
-								ROLE_IS_READ),
-					&truth);
+		int status = read_truth(
+			parser, is_write ? "is_write" : "is_read",
+			field(table, is_write ? ROLE_IS_WRITE : ROLE_IS_READ),
+			&truth);
 
 		request->op = truth == is_write ? SL_WRITE : SL_READ;
 		return status;
@@ -144,11 +175,8 @@ static int read_op(struct parser *parser, const struct table *table,
 		return EXIT_OK;
 	if (!*text)
 		return parser_bad_line(parser, "the operation is missing");
-	if (isdigit((u8)*text))
-		return parser_bad_line(
-			parser,
-			"operation '%.40s' could be a read or a write; call the column is_write or is_read",
-			text);
+	if (number_parse_hex(text, &opcode) && opcode <= 0xff)
+		return read_opcode(parser, table, text, opcode, request);
 	return parser_bad_line(
 		parser,
 		"operation '%.40s' is not read, write, discard or flush", text);
@@ -187,14 +215,15 @@ static int set_times(struct parser *parser, const u64 values[NUMERIC_ROLES],
 	    end_ns != TRACE_NO_RESPONSE) {
 		if (end_ns < request->time_ns)
 			return parser_bad_line(
-				parser, "the request ends before it begins");
+				parser,
+				"the completion time is before the request's time");
 		request->response_ns = end_ns - request->time_ns;
 	}
 	if (request->response_ns != TRACE_NO_RESPONSE &&
 	    request->response_ns > TRACE_DAY_NS)
 		return parser_bad_line(
 			parser,
-			"the response took over a day; is its unit right?");
+			"the response time is over a day; is its unit right?");
 	return EXIT_OK;
 }
 
@@ -221,7 +250,7 @@ static int set_device(struct parser *parser, const struct table *table,
 	return parser_set_device(parser, name, request);
 }
 
-static int add_row(struct parser *parser, const struct table *table)
+static int add_row(struct parser *parser, struct table *table)
 {
 	u64 values[NUMERIC_ROLES] = {
 		[ROLE_RESPONSE] = TRACE_NO_RESPONSE,
@@ -258,8 +287,13 @@ static int read_row(struct parser *parser, char *line, void *state)
 	    !strcmp(line, table->header))
 		return EXIT_OK;
 	count = columns_split(line, columns->separator, table->fields);
-	if (!count)
-		return parser_bad_line(parser, "a quote is not closed");
+	if (!count) {
+		while (table->fields[count])
+			count++;
+		return parser_bad_line(parser,
+				       "the quote in field %u is not closed",
+				       count + 1);
+	}
 	while (count && !*table->fields[count - 1])
 		count--;
 	table->nr_fields = count;

@@ -10,19 +10,16 @@
 #define MAX_TITLE_LINES 100
 
 static const struct text_format *const formats[] = {
-	&fio_format,
-	&blkparse_format,
-	&table_format,
+	&fio_format, &blkparse_format, &table_format,
+	&fiu_format, &disksim_format,
 };
 
 /**
  * struct title - the lines before the trace
- * @numbers_line: the first that looks more like a request than like a title
  * @closest: the best attempt at a header, found in @closest_line
  */
 struct title {
 	u32 lines;
-	u64 numbers_line;
 	struct columns closest;
 	u64 closest_line;
 };
@@ -79,12 +76,43 @@ static bool has_content(char *line)
 	return !text_is_filler(line) || is_spreadsheet_error(line);
 }
 
+/*
+ * A damaged first request must not pass for a title.  If the trace has no
+ * header, its reader can tell which field of that line is wrong.
+ */
+static int refuse_suspect(struct parser *parser,
+			  int (*parse)(struct parser *, char *, void *),
+			  void *state)
+{
+	struct notation notation = parser->notation;
+	u64 line_number = parser->line_number;
+	int status = EXIT_OK;
+
+	parser->line_number = parser->suspect_line_number;
+	parser->dry_run = true;
+	if (parse)
+		status = parse(parser, parser->suspect, state);
+	parser->dry_run = false;
+	if (!status)
+		status = parser_bad_line(
+			parser,
+			"this looks like a request, but its fields are not like those from line %llu on",
+			line_number);
+	parser->line_number = line_number;
+	parser->notation = notation;
+	return status == PARSER_SKIPPED ? EXIT_OK : status;
+}
+
 int parser_each_line(struct parser *parser, char *line,
 		     int (*parse)(struct parser *, char *line, void *state),
 		     void *state)
 {
-	int status = line ? EXIT_OK : next_line(parser, &line);
+	int status = EXIT_OK;
 
+	if (parser->suspect)
+		status = refuse_suspect(parser, line ? parse : NULL, state);
+	if (!status && !line)
+		status = next_line(parser, &line);
 	while (!status && line) {
 		if (has_content(line))
 			status = parse(parser, line, state);
@@ -136,8 +164,10 @@ static void note_title(struct parser *parser, struct title *title, char *line)
 	struct columns columns;
 
 	title->lines++;
-	if (!title->numbers_line && looks_like_request(line))
-		title->numbers_line = parser->line_number;
+	if (!parser->suspect && looks_like_request(line)) {
+		parser->suspect = need_memory(strdup(line));
+		parser->suspect_line_number = parser->line_number;
+	}
 	columns_from_header(&columns, line);
 	if (columns.nr_roles > title->closest.nr_roles) {
 		title->closest = columns;
@@ -157,39 +187,20 @@ static int refuse_unknown(struct parser *parser, const struct title *title)
 			"%s, line %llu: the header has no %s; rename the column, or name them all with --columns",
 			name, title->closest_line,
 			columns_missing(&title->closest));
-	if (title->numbers_line)
+	if (parser->suspect)
 		return fail(
 			EXIT_BAD_INPUT,
-			"%s, line %llu: this is not blkparse, fio, SPC or MSR, and no header names the columns; name them as in --columns time_us,op,offset_bytes,size_bytes",
-			name, title->numbers_line);
+			"%s, line %llu: this is not blkparse, fio, SPC, MSR, DiskSim or FIU, and no header names the columns; name them as in --columns time_us,op,offset_bytes,size_bytes",
+			name, parser->suspect_line_number);
 	return fail(
 		EXIT_BAD_INPUT,
-		"%s is not a trace: expected blktrace, blkparse, a fio iolog, SPC, MSR Cambridge, or CSV with a header such as time_us,op,offset_bytes,size_bytes",
+		"%s is not a trace: expected blktrace, blkparse, a fio iolog, SPC, MSR Cambridge, DiskSim, FIU, vscsi, or CSV with a header such as time_us,op,offset_bytes,size_bytes",
 		name);
 }
 
-/* A damaged first request must not pass for a title. */
-static int check_title(struct parser *parser, const struct title *title)
+static int read_lines(struct parser *parser, struct title *title)
 {
-	u64 line_number = parser->line_number;
-	int status;
-
-	if (!title->numbers_line)
-		return EXIT_OK;
-	parser->line_number = title->numbers_line;
-	status = parser_bad_line(
-		parser,
-		"a field is missing or wrong, if this is a request like the one in line %llu",
-		line_number);
-	parser->line_number = line_number;
-	return status == PARSER_SKIPPED ? EXIT_OK : status;
-}
-
-static int read_lines(struct parser *parser)
-{
-	struct title title = {};
-
-	while (title.lines <= MAX_TITLE_LINES) {
+	while (title->lines <= MAX_TITLE_LINES) {
 		const struct text_format *format;
 		char *line;
 		int status = next_line(parser, &line);
@@ -203,22 +214,29 @@ static int read_lines(struct parser *parser)
 			continue;
 		format = find_format(parser, line);
 		if (format)
-			return check_title(parser, &title) ?:
-				       format->read(parser, line);
+			return format->read(parser, line);
 		if (has_content(line))
-			note_title(parser, &title, line);
+			note_title(parser, title, line);
 	}
-	return refuse_unknown(parser, &title);
+	return refuse_unknown(parser, title);
 }
 
 int parser_read_text(struct parser *parser)
 {
+	struct title title = {};
 	int status;
 
 	parser->notation = (struct notation){};
+	memset(parser->rounded, 0, sizeof(parser->rounded));
+	parser->title_columns = &title.closest;
 	parser->lines =
 		need_memory(lines_open_source(source_read, &parser->source));
-	status = read_lines(parser);
+	status = read_lines(parser, &title);
+	if (!status)
+		parser_report_rounded(parser);
+	free(parser->suspect);
+	parser->suspect = NULL;
+	parser->title_columns = NULL;
 	lines_close(parser->lines);
 	parser->lines = NULL;
 	return status;

@@ -75,11 +75,12 @@ struct trace_device {
  * @name: fit to print
  * @timed: the requests have different times
  * @transfers: reads and writes
- * @responses: how many of those have a response time
+ * @responses: how many of those have a response time that can be trusted
  * @first_sector: with @end_sector, the range that they cover
  * @max_sectors: the largest of them
  * @bad_lines: skipped, as the options allowed
  * @empty_requests: reads and writes of no bytes, which are left out
+ * @other_commands: SCSI commands such as INQUIRY, which are left out too
  * @devices_used: how many of @devices have requests
  */
 struct trace {
@@ -97,6 +98,7 @@ struct trace {
 	u32 max_sectors;
 	u64 bad_lines;
 	u64 empty_requests;
+	u64 other_commands;
 	u32 devices_used;
 	u32 nr_devices;
 	struct trace_device **devices;
@@ -106,6 +108,7 @@ struct trace {
 	void *devices_by_name;
 	u64 first_ns;
 	u64 last_ns;
+	bool hides_responses;
 };
 
 /* Whether there are enough response times to say how requests were served. */

@@ -67,6 +67,9 @@ void trace_describe(const struct trace *trace)
 	if (trace->bad_lines || trace->empty_requests)
 		printf("Left out     %llu bad lines, %llu requests of no bytes\n",
 		       trace->bad_lines, trace->empty_requests);
+	if (trace->other_commands)
+		printf("Left out     %llu SCSI commands other than read, write and flush\n",
+		       trace->other_commands);
 }
 
 struct json_object *trace_to_json(const struct trace *trace)
@@ -83,6 +86,7 @@ struct json_object *trace_to_json(const struct trace *trace)
 	doc_put_u64(object, "end_byte", trace->end_sector * TRACE_SECTOR_BYTES);
 	doc_put_u64(object, "bad_lines", trace->bad_lines);
 	doc_put_u64(object, "empty_requests", trace->empty_requests);
+	doc_put_u64(object, "other_commands", trace->other_commands);
 
 	devices = doc_put_array(object, "devices");
 	for (u32 i = 0; i < trace->nr_devices; i++) {
