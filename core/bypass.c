@@ -33,6 +33,9 @@ void sl_bypass_observe(struct sl_engine *engine, u64 latency_ns)
 	else if (!bypass->open && ++bypass->fast_streak >= FAST_STREAK &&
 		 engine->tunables.backoff && !sl_area_owns_data(engine))
 		WRITE_ONCE(bypass->open, true);
+	/* Each cached block keeps the writes near it from bypassing. */
+	if (bypass->open)
+		sl_reclaim_unproven(engine);
 }
 
 static bool may_overlap_anything(struct sl_engine *engine,

@@ -5,6 +5,7 @@
  * the reads that waited, and gives requests back to the host.  A write is given
  * back only after all that it overlaps has been invalidated.
  */
+#include "cache/keep.h"
 #include "engine.h"
 #include "request.h"
 #include "route.h"
@@ -37,6 +38,8 @@ bool sl_engine_bypassed(struct sl_engine *engine, struct sl_request *request,
 		return false;
 	request->bypassed = true;
 	request->watcher = NULL;
+	request->blocks = NULL;
+	request->keeping = false;
 	request->io.kind = SL_IO_REQUEST;
 	sl_engine_io_done(engine, &request->io, error);
 	return true;
@@ -110,6 +113,13 @@ static struct sl_io *take_done(struct sl_engine *engine)
 	return io;
 }
 
+/* After a failed flush, the drive may lack written data that the cache has. */
+static bool lost_writes(const struct sl_request *request)
+{
+	return request->op == SL_FLUSH && request->error &&
+	       request->error != -EAGAIN;
+}
+
 /* Drops the lock meanwhile. */
 static void give_back(struct sl_engine *engine, struct sl_request *request,
 		      bool from_cache) __must_hold(&engine->lock)
@@ -119,7 +129,11 @@ static void give_back(struct sl_engine *engine, struct sl_request *request,
 		sl_request_copy(engine, request);
 	else if (sl_changes_data(request))
 		sl_cache_invalidate(engine, request->stale_from,
-				    sl_block_after(sl_request_end(request)));
+				    sl_block_at(sl_request_end(request)));
+	else if (lost_writes(request))
+		sl_cache_invalidate(engine, 0, SL_NO_BLOCK);
+	if (request->op == SL_WRITE && request->blocks)
+		sl_keep_finish(engine, request);
 	engine->host->ops->finish(engine->host, request, request->error);
 	spin_lock(&engine->lock);
 }

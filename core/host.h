@@ -110,6 +110,11 @@ bool sl_engine_trusts_copies(struct sl_engine *engine);
 enum sl_verdict {
 	/* Send it to the origin, and then hand it to sl_engine_passed(). */
 	SL_PASS,
+	/*
+	 * The same, but copy the payload to the request's blocks, each sector
+	 * to its own offset there, and write from those.
+	 */
+	SL_PASS_COPY,
 	/* It was copied from the cache; complete it. */
 	SL_HIT,
 	/* The engine will call finish(). */
@@ -119,6 +124,10 @@ enum sl_verdict {
 /* The host has set the request's fields down to sectors.  Never waits. */
 enum sl_verdict sl_engine_submit(struct sl_engine *engine,
 				 struct sl_request *request);
+
+/* For a host that cannot carry out SL_PASS_COPY: turns it into SL_PASS. */
+void sl_engine_keep_nothing(struct sl_engine *engine,
+			    struct sl_request *request);
 
 /*
  * Both may be called from an interrupt.  They only note the time and leave the

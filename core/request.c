@@ -4,6 +4,7 @@
  * blocks, or goes to the disk (route.c) like all other requests.
  */
 #include "request.h"
+#include "cache/keep.h"
 #include "cache/pin.h"
 #include "route.h"
 #include "trace.h"
@@ -52,6 +53,8 @@ static void observe_read(struct sl_engine *engine, struct sl_request *request,
 		engine->counters.seeks_saved +=
 			miss_ns > sl_transfer_ns(disk, request->sectors) +
 					  disk->seek_ns / 4;
+		if (!pinned->fetcher)
+			sl_lru_count_hit(engine, pinned->written, miss_ns);
 	}
 	/* A read that still needs the disk is taken to break even. */
 	if (pinned->fetcher)
@@ -79,6 +82,9 @@ static sl_value_t fill_bid(struct sl_engine *engine,
 {
 	if (request->fill || request->presence != SL_ABSENT)
 		return SL_VALUE_MAX;
+	/* The origin may want to refuse it, which a mere guess must not hide. */
+	if (request->nowait && !engine->lru[sl_lru_for(request)].budget_us)
+		return 0;
 	return sl_lru_bid(engine, sl_lru_for(request), now_ns);
 }
 
@@ -153,6 +159,8 @@ enum sl_verdict sl_engine_submit(struct sl_engine *engine,
 		.readahead = request->readahead,
 		.idle_class = request->idle_class,
 		.issuer = request->issuer,
+		.nowait = request->nowait,
+		.may_keep = request->may_keep,
 		.sector = request->sector,
 		.sectors = request->sectors,
 	};
@@ -160,8 +168,8 @@ enum sl_verdict sl_engine_submit(struct sl_engine *engine,
 	/* One discard may cover the whole cache, so most of it goes in batches. */
 	if (sl_changes_data(request) &&
 	    sl_request_blocks(request) > SL_BATCH_BLOCKS)
-		sl_cache_invalidate(engine, sl_block_at(request->sector),
-				    sl_block_after(sl_request_end(request)));
+		sl_cache_invalidate(engine, sl_block_after(request->sector),
+				    sl_block_at(sl_request_end(request)));
 
 	spin_lock(&engine->lock);
 	now_ns = sl_engine_now_ns(engine);
@@ -175,6 +183,9 @@ enum sl_verdict sl_engine_submit(struct sl_engine *engine,
 		if (sl_changes_data(request))
 			sl_route_invalidate(engine, request, false, now_ns);
 		verdict = sl_route_request(engine, request, true, now_ns);
+		if (verdict == SL_PASS && request->op == SL_WRITE &&
+		    sl_keep_start(engine, request, now_ns))
+			verdict = SL_PASS_COPY;
 	}
 	if (request->op == SL_READ || request->op == SL_WRITE)
 		engine->disk.bare_head = sl_request_end(request);
@@ -183,5 +194,7 @@ enum sl_verdict sl_engine_submit(struct sl_engine *engine,
 
 	if (verdict == SL_HIT)
 		sl_request_copy(engine, request);
+	else if (verdict == SL_PASS_COPY)
+		smp_mb(); /* Pairs with sl_bypass_must_invalidate(). */
 	return verdict;
 }

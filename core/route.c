@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The way to the disk of a request that the cache does not serve. */
 #include "route.h"
+#include "cache/keep.h"
 
 enum sl_routing sl_route(struct sl_engine *engine, struct sl_route *route,
 			 u64 now_ns)
@@ -19,9 +20,12 @@ void sl_route_invalidate(struct sl_engine *engine, struct sl_request *request,
 {
 	struct sl_policy *policy = engine->remapper;
 
-	request->stale_from = sl_cache_invalidate_some(
-		engine, sl_block_at(request->sector),
-		sl_block_after(sl_request_end(request)));
+	sl_keep_cancel_overlapping(engine, request);
+	sl_cache_invalidate_ends(engine, request);
+	request->stale_from =
+		sl_cache_invalidate_some(engine,
+					 sl_block_after(request->sector),
+					 sl_block_at(sl_request_end(request)));
 	if (policy)
 		policy->type->remapper->invalidate(policy, request, completed,
 						   now_ns);

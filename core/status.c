@@ -33,6 +33,20 @@ static void add_requests(struct sl_engine *engine, struct sl_text *text)
 		    engine->cache.nr_blocks, engine->cache.capacity);
 }
 
+static void add_savings(struct sl_text *text, const char *name,
+			const struct sl_savings *savings)
+{
+	sl_text_add(text, " %s_hits=%llu %s_saved_ms=%llu", name, savings->hits,
+		    name, div_u64(savings->saved_ns, NSEC_PER_MSEC));
+}
+
+static void add_cache(const struct sl_cache *cache, struct sl_text *text)
+{
+	add_savings(text, "reread", &cache->counters.reread);
+	add_savings(text, "written", &cache->counters.written);
+	sl_text_add(text, " written_kept=%llu", cache->counters.written_blocks);
+}
+
 static void add_disk_figures(const struct sl_engine *engine,
 			     struct sl_text *text)
 {
@@ -70,6 +84,7 @@ void sl_engine_status(struct sl_engine *engine, struct sl_text *text)
 	spin_lock(&engine->lock);
 	sl_text_add(text, "mode=%s", mode_name(engine));
 	add_requests(engine, text);
+	add_cache(&engine->cache, text);
 	add_disk_figures(engine, text);
 	sl_for_each_policy(engine, policy)
 		add_policy(policy, text);

@@ -38,6 +38,8 @@ static bool vetoed(struct sl_engine *engine, struct sl_block *block)
 	sl_value_t cost = block->owner->cost;
 	struct sl_policy *policy;
 
+	if (block->absent)
+		return false;
 	sl_for_each_policy(engine, policy) {
 		const struct sl_prefetcher_ops *ops = policy->type->prefetcher;
 
@@ -69,19 +71,22 @@ static void note_scarcity(struct sl_engine *engine)
 	engine->cache.scarce_until_ns = sl_engine_now_ns(engine) + SCARCE_NS;
 }
 
+static bool is_full(const struct sl_cache *cache)
+{
+	return cache->nr_blocks + cache->nr_write_buffers >= cache->capacity;
+}
+
 bool sl_memory_is_spare(const struct sl_engine *engine, u64 now_ns)
 {
-	const struct sl_cache *cache = &engine->cache;
-
-	return cache->nr_blocks < cache->capacity &&
-	       now_ns >= cache->scarce_until_ns;
+	return !is_full(&engine->cache) &&
+	       now_ns >= engine->cache.scarce_until_ns;
 }
 
 struct sl_block *sl_allocate(struct sl_engine *engine, sl_value_t bid)
 {
 	struct sl_block *buffer;
 
-	if (engine->cache.nr_blocks >= engine->cache.capacity)
+	if (is_full(&engine->cache))
 		return reclaim(engine, bid);
 	buffer = sl_buffer_alloc(engine);
 	if (buffer)
@@ -96,13 +101,23 @@ struct sl_block *sl_allocate(struct sl_engine *engine, sl_value_t bid)
 	return buffer;
 }
 
-bool sl_reclaim_one(struct sl_engine *engine)
+static bool free_cheapest(struct sl_engine *engine, sl_value_t bid)
 {
-	struct sl_block *buffer = reclaim(engine, SL_VALUE_MAX);
+	struct sl_block *buffer = reclaim(engine, bid);
 
 	if (buffer)
 		sl_buffer_free(engine, buffer);
 	return buffer;
+}
+
+bool sl_reclaim_one(struct sl_engine *engine)
+{
+	return free_cheapest(engine, SL_VALUE_MAX);
+}
+
+void sl_reclaim_unproven(struct sl_engine *engine)
+{
+	free_cheapest(engine, SL_UNPROVEN_VALUE + 1);
 }
 
 u32 sl_engine_cached_blocks(struct sl_engine *engine)

@@ -49,7 +49,7 @@ struct sl_block *sl_lookup(struct sl_policy *policy, sl_blocknr_t number)
 {
 	struct sl_block *block = sl_cache_find(sl_engine_of(policy), number);
 
-	return block && !block->stale ? block : NULL;
+	return block && !block->stale && !block->absent ? block : NULL;
 }
 EXPORT_SYMBOL_GPL(sl_lookup);
 
@@ -143,6 +143,42 @@ void sl_block_invalidate(struct sl_engine *engine, struct sl_block *block)
 	block->stale = true;
 	sl_untrack(block);
 	sl_block_put(engine, block);
+}
+
+static void invalidate_part(struct sl_engine *engine,
+			    const struct sl_request *request,
+			    sl_blocknr_t number)
+{
+	u8 sectors = sl_sectors_in(request, number);
+	struct sl_block *block;
+
+	if (sectors == U8_MAX)
+		return;
+	block = sl_cache_find(engine, number);
+	if (!block)
+		return;
+	if (block->state != SL_BLOCK_VALID ||
+	    (block->absent | sectors) == U8_MAX) {
+		sl_block_invalidate(engine, block);
+	} else {
+		block->absent |= sectors;
+		if (!block->owner || !block->owner->policy)
+			return;
+		sl_untrack(block);
+		sl_block_put(engine, block);
+	}
+	sl_retry_outbid(engine);
+}
+
+void sl_cache_invalidate_ends(struct sl_engine *engine,
+			      const struct sl_request *request)
+{
+	sl_blocknr_t first = sl_block_at(request->sector);
+	sl_blocknr_t last = sl_block_at(sl_request_end(request) - 1);
+
+	invalidate_part(engine, request, first);
+	if (last != first)
+		invalidate_part(engine, request, last);
 }
 
 sl_blocknr_t sl_cache_invalidate_some(struct sl_engine *engine,

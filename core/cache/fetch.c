@@ -64,7 +64,11 @@ static bool fetch_block(struct sl_policy *policy,
 	struct sl_engine *engine = sl_engine_of(policy);
 	struct sl_block *block = sl_cache_find(engine, number);
 
-	if (block) {
+	if (block && block->absent) {
+		if (sl_block_busy(block))
+			return true;
+		sl_block_invalidate(engine, block);
+	} else if (block) {
 		if (!block->owner || !block->owner->policy)
 			sl_track(extent->owner, block);
 		return true;

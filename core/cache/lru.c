@@ -25,6 +25,9 @@
 /* The ghosts' credit is halved when it covers this many sampled reads. */
 #define HISTORY_READS (2 * SL_MAX_GHOSTS)
 
+/* Pricing the lists takes as long as a few hits do. */
+#define REVALUE_READS 8
+
 static struct sl_lru *to_lru(struct sl_owner *owner)
 {
 	return container_of(owner, struct sl_lru, owner);
@@ -61,11 +64,10 @@ static struct sl_block *lru_pick(struct sl_owner *owner)
 				owner_link);
 }
 
-/* The block comes back, at the recent end, when it is unpinned. */
 static void lru_read(struct sl_owner *owner, struct sl_block *block,
 		     bool finished)
 {
-	sl_untrack(block);
+	list_move_tail(&block->owner_link, &to_lru(owner)->blocks);
 }
 
 static const struct sl_owner_ops lru_ops = {
@@ -101,10 +103,10 @@ static void revalue(struct sl_engine *engine)
 		sl_value_t *values = lru->values;
 
 		sl_ghosts_values(&lru->ghosts, lru->segment_blocks, values);
-		/* The 1 makes orphans go first. */
 		for (i = 0; i < SL_GHOST_SEGMENTS; i++)
-			values[i] = 1 + div_u64(values[i] * SL_SHARE_ACCESSES,
-						reads);
+			values[i] = SL_UNPROVEN_VALUE +
+				    div_u64(values[i] * SL_SHARE_ACCESSES,
+					    reads);
 		reprice(lru);
 	}
 }
@@ -120,6 +122,7 @@ void sl_lru_reset(struct sl_engine *engine)
 	cache->sample_below = div_u64((u64)segment_ghosts << 32,
 				      segment_blocks);
 	cache->sampled_reads = 0;
+	cache->trial_blocks = cache->capacity;
 	engine->lru[SL_LRU_ORPHANS].segment_blocks = segment_blocks;
 	for (lru = engine->lru; lru < engine->lru + SL_LRU_ORPHANS; lru++) {
 		lru->segment_blocks = segment_blocks;
@@ -162,7 +165,9 @@ static void count_sampled_read(struct sl_engine *engine)
 {
 	struct sl_lru *lru;
 
-	if (++engine->cache.sampled_reads < HISTORY_READS)
+	if (++engine->cache.sampled_reads % REVALUE_READS == 0)
+		revalue(engine);
+	if (engine->cache.sampled_reads < HISTORY_READS)
 		return;
 	engine->cache.sampled_reads /= 2;
 	for (lru = engine->lru; lru < engine->lru + SL_LRU_ORPHANS; lru++)
@@ -174,7 +179,6 @@ void sl_lru_access(struct sl_engine *engine, enum sl_lru_id id,
 {
 	u32 block_us = div_u64(miss_ns, nr_blocks * NSEC_PER_USEC);
 	struct sl_lru *lru = &engine->lru[id];
-	bool sampled = false;
 	sl_blocknr_t number;
 
 	lockdep_assert_held(&engine->lock);
@@ -185,10 +189,32 @@ void sl_lru_access(struct sl_engine *engine, enum sl_lru_id id,
 			charge_copy(lru, nr_blocks);
 		sl_ghosts_add(&lru->ghosts, number);
 		count_sampled_read(engine);
-		sampled = true;
 	}
-	if (sampled)
-		revalue(engine);
+}
+
+void sl_lru_count_write(struct sl_engine *engine, sl_blocknr_t first,
+			u32 nr_blocks)
+{
+	struct sl_lru *lru = &engine->lru[SL_LRU_WRITTEN];
+	sl_blocknr_t number;
+
+	for (number = first; number < first + nr_blocks; number++) {
+		if (!is_sampled(engine, number))
+			continue;
+		take_ghost(engine, number, 0);
+		sl_ghosts_add(&lru->ghosts, number);
+		charge_copy(lru, nr_blocks);
+	}
+}
+
+void sl_lru_count_hit(struct sl_engine *engine, bool written, u64 saved_ns)
+{
+	struct sl_cache_counters *counters = &engine->cache.counters;
+	struct sl_savings *savings = written ? &counters->written :
+					       &counters->reread;
+
+	savings->hits++;
+	savings->saved_ns += saved_ns;
 }
 
 sl_value_t sl_lru_bid(struct sl_engine *engine, enum sl_lru_id id, u64 now_ns)
@@ -201,7 +227,7 @@ sl_value_t sl_lru_bid(struct sl_engine *engine, enum sl_lru_id id, u64 now_ns)
 	if (lru->budget_us)
 		return lru->owner.cost + 1;
 	/* By the time that the ghosts show a hit, it has been missed. */
-	return sl_memory_is_spare(engine, now_ns) ? 1 : 0;
+	return sl_memory_is_spare(engine, now_ns) ? SL_UNPROVEN_VALUE : 0;
 }
 
 bool sl_lru_veto_reclaim(struct sl_engine *engine, struct sl_block *block,

@@ -10,6 +10,7 @@ struct sl_engine;
 enum sl_lru_id {
 	SL_LRU_UNCLAIMED,
 	SL_LRU_CLAIMED, /* apart, so that scans do not flush the others */
+	SL_LRU_WRITTEN, /* and not read since */
 	SL_LRU_ORPHANS, /* never read, and worth nothing; last, with no ghosts */
 	SL_LRUS,
 };
@@ -39,6 +40,13 @@ void sl_lru_reset(struct sl_engine *engine);
 /* Counts a read of these blocks, which would cost @miss_ns on the disk. */
 void sl_lru_access(struct sl_engine *engine, enum sl_lru_id id,
 		   sl_blocknr_t first, u32 nr_blocks, u64 miss_ns);
+
+/* Counts a write that could be kept. */
+void sl_lru_count_write(struct sl_engine *engine, sl_blocknr_t first,
+			u32 nr_blocks);
+
+/* Counts a hit that owes nothing to a prefetcher. */
+void sl_lru_count_hit(struct sl_engine *engine, bool written, u64 saved_ns);
 
 /* What to bid for the buffer of a new block of this list; 0 not to cache it. */
 sl_value_t sl_lru_bid(struct sl_engine *engine, enum sl_lru_id id, u64 now_ns);

@@ -15,27 +15,6 @@ static sl_blocknr_t end_of(const struct sl_request *request)
 	return sl_block_after(sl_request_end(request));
 }
 
-/* The next block that is present in the request's range. */
-static struct sl_block *next_within(const struct sl_request *request,
-				    const struct sl_block *block)
-{
-	struct sl_block *next;
-
-	if (block->number + 1 == end_of(request))
-		return NULL;
-	next = sl_cache_next(block);
-	return next && next->number < end_of(request) ? next : NULL;
-}
-
-static struct sl_block *first_within(struct sl_engine *engine,
-				     const struct sl_request *request,
-				     sl_blocknr_t from)
-{
-	struct sl_block *block = sl_cache_from(engine, from);
-
-	return block && block->number < end_of(request) ? block : NULL;
-}
-
 static enum sl_presence presence_of(const struct sl_request *request,
 				    u32 nr_found, u32 nr_valid)
 {
@@ -49,6 +28,7 @@ static void note_read(struct sl_engine *engine, struct sl_request *request,
 {
 	struct sl_owner *owner = block->owner;
 
+	found->written |= block->lru == SL_LRU_WRITTEN;
 	if (block->unread) {
 		block->unread = false;
 		found->fetcher = engine->policies[block->fetcher];
@@ -60,31 +40,65 @@ static void note_read(struct sl_engine *engine, struct sl_request *request,
 					 sl_request_end(request));
 }
 
+/* Another reader may be following the link without the lock. */
+static struct sl_block **chain(struct sl_block **link, struct sl_block *block)
+{
+	if (*link != block)
+		*link = block;
+	return &block->next;
+}
+
+/*
+ * Chains the blocks that are there, in the one walk of the index that a read
+ * needs.  A block that lacks a sector of the read is freed, to be fetched whole.
+ * Returns false if some block can be neither used nor replaced.
+ */
+static bool chain_present(struct sl_engine *engine, struct sl_request *request)
+{
+	struct sl_block *block = sl_cache_from(engine,
+					       sl_block_at(request->sector));
+	struct sl_block **link = &request->blocks, *next;
+	sl_blocknr_t end = end_of(request);
+
+	for (; block && block->number < end; block = next) {
+		next = block->number + 1 < end ? sl_cache_next(block) : NULL;
+		if (block->stale)
+			return false;
+		if (!block->absent ||
+		    !(block->absent & sl_sectors_in(request, block->number))) {
+			link = chain(link, block);
+			request->nr_present++;
+			continue;
+		}
+		if (sl_block_busy(block))
+			return false;
+		sl_block_invalidate(engine, block);
+	}
+	return true;
+}
+
 struct sl_pinned sl_pin_present(struct sl_engine *engine,
 				struct sl_request *request)
 {
 	struct sl_pinned found = {};
-	struct sl_block *first, *block;
-	u32 nr_found = 0, nr_valid = 0;
+	struct sl_block *block;
+	u32 left, nr_valid = 0;
 
 	if (!request->sectors || end_of(request) > sl_cacheable_end(engine) ||
-	    sl_request_blocks(request) > MAX_CACHED_BLOCKS)
+	    sl_request_blocks(request) > MAX_CACHED_BLOCKS ||
+	    !chain_present(engine, request))
 		return found;
-	first = first_within(engine, request, sl_block_at(request->sector));
-	for (block = first; block; block = next_within(request, block))
-		if (block->stale)
-			return found;
 
-	for (block = first; block; block = next_within(request, block)) {
+	block = request->blocks;
+	for (left = request->nr_present; left; left--, block = block->next) {
 		block->pins++;
-		nr_found++;
 		nr_valid += block->state == SL_BLOCK_VALID;
 	}
-	for (block = first; block; block = next_within(request, block))
+	block = request->blocks;
+	for (left = request->nr_present; left; left--, block = block->next)
 		note_read(engine, request, block, &found);
 	found.cacheable = true;
-	request->presence = presence_of(request, nr_found, nr_valid);
-	request->blocks = first;
+	request->presence = presence_of(request, request->nr_present, nr_valid);
 	return found;
 }
 
@@ -94,48 +108,58 @@ static void unpin_block(struct sl_engine *engine, struct sl_block *block)
 	sl_block_put(engine, block);
 }
 
-/* Every block in the range is pinned, so putting one cannot free another. */
-static void unpin_present(struct sl_engine *engine, struct sl_request *request)
+/* They are all pinned, so putting one cannot free another. */
+static void unpin_chain(struct sl_engine *engine, struct sl_block *block,
+			u32 count)
 {
-	struct sl_block *block, *next;
+	struct sl_block *next;
 
-	block = first_within(engine, request, sl_block_at(request->sector));
-	for (; block; block = next) {
-		next = next_within(request, block);
+	for (; count; count--, block = next) {
+		next = block->next;
 		unpin_block(engine, block);
 	}
+}
+
+/* If an LRU list has the block, it joins the new one when it is unpinned. */
+static void set_lru(struct sl_block *block, enum sl_lru_id id)
+{
+	if (block->lru != id && block->owner && !block->owner->policy)
+		sl_untrack(block);
+	block->lru = id;
 }
 
 bool sl_pin_rest(struct sl_engine *engine, struct sl_request *request,
 		 sl_value_t bid, u64 now_ns)
 {
 	struct sl_source source = { .end = end_of(request) };
-	sl_blocknr_t number = sl_block_at(request->sector);
+	sl_blocknr_t first = sl_block_at(request->sector), number;
 	struct sl_block *present = request->blocks, *block;
 	struct sl_block **link = &request->blocks;
+	u32 left = request->nr_present;
 
-	for (; number < source.end; number++, link = &block->next) {
-		if (present && present->number == number) {
+	for (number = first; number < source.end; number++) {
+		if (left && present->number == number) {
 			block = present;
-			present = next_within(request, present);
+			present = present->next;
+			left--;
 		} else {
 			block = sl_fetch_demand(engine, &source, number, bid,
 						now_ns);
 			if (!block) {
-				unpin_present(engine, request);
+				unpin_chain(engine, request->blocks,
+					    number - first);
+				unpin_chain(engine, present, left);
 				return false;
 			}
 			block->pins++;
 			block->overtaken = request->overtook;
 			block->issuer = request->issuer;
 		}
-		block->lru = sl_lru_for(request);
+		set_lru(block, sl_lru_for(request));
 		block->read_at = engine->accesses;
 		if (block->state == SL_BLOCK_QUEUED)
 			sl_sched_promote(engine, block, request);
-		/* Another reader may be following this link without the lock. */
-		if (*link != block)
-			*link = block;
+		link = chain(link, block);
 	}
 	return true;
 }
@@ -157,12 +181,6 @@ struct sl_block *sl_pin_missing(const struct sl_request *request)
 
 void sl_unpin(struct sl_engine *engine, struct sl_request *request)
 {
-	struct sl_block *block = request->blocks, *next;
-	u32 left;
-
-	for (left = sl_request_blocks(request); left; left--, block = next) {
-		next = block->next;
-		unpin_block(engine, block);
-	}
+	unpin_chain(engine, request->blocks, sl_request_blocks(request));
 	sl_retry_outbid(engine);
 }

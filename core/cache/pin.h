@@ -7,11 +7,13 @@
 /**
  * struct sl_pinned - what the cache had for a read
  * @cacheable: the cache could serve it; if not, nothing was pinned
+ * @written: some of it is there because it was written
  * @fetcher: a policy whose prefetch it is the first to read, or NULL
  * @cost_ns: the disk time that went into the prefetched blocks
  */
 struct sl_pinned {
 	bool cacheable;
+	bool written;
 	struct sl_policy *fetcher;
 	u64 cost_ns;
 };

@@ -141,15 +141,21 @@ static blk_opf_t transfer_flags(const struct sl_transfer *transfer)
 	return REQ_OP_WRITE | REQ_SYNC | (transfer->fua ? REQ_FUA : 0);
 }
 
-static void copy_from_bio(void *buffer, struct bio *bio, struct bvec_iter iter)
+void seekless_copy_from_bio(void *buffer, struct bio *bio,
+			    struct bvec_iter *iter)
 {
-	while (iter.bi_size) {
-		struct bio_vec bv = bio_iter_iovec(bio, iter);
+	while (iter->bi_size) {
+		struct bio_vec bv = bio_iter_iovec(bio, *iter);
 
 		memcpy_from_bvec(buffer, &bv);
 		buffer += bv.bv_len;
-		bio_advance_iter(bio, &iter, bv.bv_len);
+		bio_advance_iter(bio, iter, bv.bv_len);
 	}
+}
+
+static void copy_from_bio(void *buffer, struct bio *bio, struct bvec_iter iter)
+{
+	seekless_copy_from_bio(buffer, bio, &iter);
 }
 
 static struct seekless_command *erase_command(struct seekless_lower *lower,

@@ -16,6 +16,7 @@ TRACE_DEFINE_ENUM(SL_WRITE);
 TRACE_DEFINE_ENUM(SL_ERASE);
 TRACE_DEFINE_ENUM(SL_FLUSH);
 TRACE_DEFINE_ENUM(SL_PASS);
+TRACE_DEFINE_ENUM(SL_PASS_COPY);
 TRACE_DEFINE_ENUM(SL_HIT);
 TRACE_DEFINE_ENUM(SL_TAKEN);
 TRACE_DEFINE_ENUM(SL_IO_DEMAND);
@@ -47,6 +48,7 @@ TRACE_EVENT(seekless_request,
 		      MINOR(__entry->dev), seekless_show_op(__entry->op),
 		      __entry->sector, __entry->sectors,
 		      __print_symbolic(__entry->verdict, { SL_PASS, "pass" },
+				       { SL_PASS_COPY, "keep" },
 				       { SL_HIT, "hit" }, { SL_TAKEN, "wait" }),
 		      __entry->hinted));
 

@@ -22,6 +22,8 @@ static void describe(struct dm_target *ti, struct bio *bio,
 	request->sync = op_is_sync(bio->bi_opf);
 	request->secure = bio_op(bio) == REQ_OP_SECURE_ERASE;
 	request->readahead = !!(bio->bi_opf & REQ_RAHEAD);
+	request->nowait = !!(bio->bi_opf & REQ_NOWAIT);
+	request->may_keep = seekless_may_keep(bio);
 	request->sector = dm_target_offset(ti, bio->bi_iter.bi_sector);
 	request->sectors = bio_sectors(bio);
 	if (bio_op(bio) == REQ_OP_READ) {
@@ -104,6 +106,12 @@ static int map_admitted(struct seekless *sl, struct bio *bio)
 		return complete_bio(bio, BLK_STS_OK);
 	case SL_PASS:
 		return remap_to_origin(sl, bio, SEEKLESS_PASSED);
+	case SL_PASS_COPY:
+		remap_to_origin(sl, bio, SEEKLESS_PASSED);
+		if (seekless_write_copy(bio, request))
+			return DM_MAPIO_SUBMITTED;
+		sl_engine_keep_nothing(sl->host.engine, request);
+		return DM_MAPIO_REMAPPED;
 	default:
 		return DM_MAPIO_SUBMITTED;
 	}

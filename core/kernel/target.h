@@ -179,6 +179,16 @@ void seekless_command_copy_back(struct seekless_command *command);
 void seekless_command_hold_pages(struct seekless_command *command);
 void seekless_command_free(struct seekless_command *command);
 
+/* Copies what is left of @iter, and advances it. */
+void seekless_copy_from_bio(void *buffer, struct bio *bio,
+			    struct bvec_iter *iter);
+
+/* keep.c */
+bool seekless_may_keep(const struct bio *bio);
+/* Carries out SL_PASS_COPY for a remapped bio.  False if memory is short. */
+bool seekless_write_copy(struct bio *original,
+			 const struct sl_request *request);
+
 /* map.c */
 int seekless_map(struct dm_target *ti, struct bio *bio);
 int seekless_end_io(struct dm_target *ti, struct bio *bio,

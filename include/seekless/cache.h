@@ -56,6 +56,7 @@ struct sl_block {
 	bool unread;
 	bool overtaken;
 	u8 issuer;
+	u8 absent;
 	u32 cost_ns;
 	u32 read_at;
 	void *data;
@@ -116,7 +117,7 @@ void sl_owner_init(struct sl_policy *policy, struct sl_owner *owner,
 		   const struct sl_owner_ops *ops);
 void sl_reprice(struct sl_owner *owner, sl_value_t cost);
 
-/* Returns NULL if the block is absent or stale.  Its data may be in flight. */
+/* NULL unless the whole block is there and current.  It may be in flight. */
 struct sl_block *sl_lookup(struct sl_policy *policy, sl_blocknr_t number);
 
 /* Whether a read is waiting for the block, or being copied from it. */

@@ -128,6 +128,8 @@ enum sl_presence {
  * @readahead: REQ_RAHEAD was set
  * @idle_class: it has the idle I/O priority
  * @issuer: the host's number for its cgroup and I/O priority; 0 for the default
+ * @nowait: REQ_NOWAIT was set
+ * @may_keep: the host could send this write down from the cache's buffers
  * @presence: for a read, set by the core before the policies see it
  * @contended: likewise; a request far from it is waiting for the disk
  * @bare_ns: likewise; the disk time that reads like it take when they miss
@@ -154,6 +156,8 @@ struct sl_request {
 	bool readahead;
 	bool idle_class;
 	u8 issuer;
+	bool nowait;
+	bool may_keep;
 	sector_t sector;
 	u32 sectors;
 
@@ -177,8 +181,11 @@ struct sl_request {
 	u8 jump_kind;
 	struct sl_request *next_waiter;
 	sl_blocknr_t stale_from;
+	struct rb_node kept_node;
 	struct sl_io io;
 	int error;
+	u32 nr_present;
+	bool keeping;
 	bool passed;
 	bool retry;
 };

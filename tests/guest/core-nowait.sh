@@ -21,8 +21,9 @@ fast=$(attach "$origin" tip)
 dmsetup suspend "$origin"
 refused read_nowait "$fast" --size=4k 2>/dev/null
 grep -q 'temporarily unavailable' /tmp/fio
-read_nowait "$fast" --size=12M --continue_on_error=read --ignore_error=EAGAIN \
-	2>/dev/null
+# Reading the same block again would show that reads are worth caching.
+read_nowait "$fast" --offset=4k --size=12M --continue_on_error=read \
+	--ignore_error=EAGAIN 2>/dev/null
 expect "refused reads" "$(status "$fast" reads)" -gt 2500
 expect "the mode after refusals" "$(status "$fast" mode)" = active
 dmsetup resume "$origin"

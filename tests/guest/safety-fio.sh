@@ -32,3 +32,4 @@ for backoff in 1 0; do
 	settle
 done
 expect "reads from the cache" "$(status "$fast" read_hits)" -gt 0
+expect "reads of written data from the cache" "$(status "$fast" written_hits)" -gt 0

@@ -15,3 +15,4 @@ exercise "$fast"
 for policy in step tip alis; do
 	expect "prefetches of $policy" "$(status "$fast" ${policy}_prefetched)" -gt 0
 done
+expect "reads of written data from the cache" "$(status "$fast" written_hits)" -gt 0

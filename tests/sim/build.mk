@@ -40,7 +40,7 @@ test-sim-full:
 	@$(MAKE) test-sim SOAK='seeds=1000 requests=10000' SWEEP='seeds=4'
 
 mutants: $(SIM_PROGRAMS) \
-		$(addprefix $(BUILD)/unit/,alis-erase alis-trust paged-eager)
+		$(addprefix $(BUILD)/unit/,alis-erase alis-trust core-keep paged-eager)
 	@tests/sim/mutate $(BUILD) $(MUTANTS)
 
 coverage:

@@ -136,6 +136,25 @@ static void rest(struct client *client)
 						   rig->clients.think_bits));
 }
 
+static void scribble(struct sim *sim, struct sim_timer *timer)
+{
+	struct client *client = container_of(timer, struct client, scribbler);
+
+	client->scribble = client->op;
+	oracle_start(&client->rig->oracle, &client->scribble);
+	rig_trace(client->rig, "stamp %#x changes to %#x", client->op.stamp,
+		  client->scribble.stamp);
+}
+
+static void stop_scribbling(struct client *client)
+{
+	sim_timer_cancel(client->rig->sim, &client->scribbler);
+	if (client->scribble.sectors)
+		oracle_end(&client->rig->oracle, &client->scribble, false,
+			   false);
+	client->scribble.sectors = 0;
+}
+
 static void end_request(struct sim *sim, struct sim_request *request)
 {
 	struct client *client = container_of(request, struct client, request);
@@ -144,6 +163,7 @@ static void end_request(struct sim *sim, struct sim_request *request)
 
 	rig_trace(rig, "ended %s %llu+%u: %d", op_names[request->op],
 		  request->sector, request->sectors, request->error);
+	stop_scribbling(client);
 	/* Once the power is off, nobody is left to hear of a success. */
 	fault = oracle_end(&rig->oracle, &client->op,
 			   !request->error && !rig->power_off,
@@ -199,6 +219,9 @@ static void start_request(struct sim *sim, struct sim_timer *timer)
 		  op_names[request->op], request->sector, request->sectors,
 		  request->fua ? " fua" : "", client->op.start,
 		  client->op.stamp);
+	if (request->op == SL_WRITE && rig_one_in(rig, 4))
+		sim_timer_at(sim, &client->scribbler,
+			     sim_now_ns(sim) + rig_magnitude(rig, 24));
 	sim_submit(sim, request);
 }
 
@@ -210,6 +233,7 @@ void clients_init(struct rig *rig)
 	     client++) {
 		client->rig = rig;
 		client->timer.fire = start_request;
+		client->scribbler.fire = scribble;
 		client->op.data = need_memory(
 			malloc(MAX_REQUEST_SECTORS * ORACLE_SECTOR_BYTES));
 		client->op.before = need_memory(malloc(

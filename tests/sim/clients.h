@@ -37,12 +37,19 @@ struct extent {
 	u32 sectors;
 };
 
-/* @may_fail: an error was injected that the request may pass on */
+/**
+ * struct client - one request at a time
+ * @scribbler: changes the buffer of a write that is under way
+ * @scribble: what that put there, which may or may not reach the disk
+ * @may_fail: an error was injected that the request may pass on
+ */
 struct client {
 	struct rig *rig;
 	struct sim_timer timer;
 	struct sim_request request;
 	struct oracle_op op;
+	struct sim_timer scribbler;
+	struct oracle_op scribble;
 	bool busy;
 	bool may_fail;
 };

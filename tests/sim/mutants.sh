@@ -19,6 +19,20 @@ trials=('soak mode=1 seeds=200 requests=800')
 mutant invalidate-bypassed core/complete.c \
 	'!sl_bypass_must_invalidate(engine, request)' true
 
+# Kept writes
+
+trials=('soak mode=1 seeds=40 requests=4000')
+mutant cancel-overlapping core/route.c 'sl_keep_cancel_overlapping(engine, request);'
+mutant keep-failed core/cache/keep.c ' && !request->error'
+mutant invalidate-ends core/route.c 'sl_cache_invalidate_ends(engine, request);'
+mutant mark-absent core/cache/keep.c 'block->absent = ~sectors;'
+mutant refuse-absent core/cache/pin.c 'if (!block->absent ||' 'if (true ||'
+mutant write-the-copy tools/sim/request.c 'bio->copy ?: client->data' 'client->data'
+
+trials=(core-keep)
+mutant keep-beside-bypass core/cache/keep.c $'int change)\n{' $'int change)\n{ return;'
+mutant failed-flush core/complete.c 'else if (lost_writes(request))' 'else if (false)'
+
 # Copies
 
 trials=('soak seeds=20')

@@ -20,7 +20,7 @@ struct soak {
 
 static struct {
 	u64 requests, errors, crashes, loads, passes, hits, area_reads, records,
-		erases;
+		erases, written_hits;
 } totals;
 
 static u32 only_mode;
@@ -101,8 +101,10 @@ static void change_load(struct soak *soak)
 
 static void count_hits(struct rig *rig)
 {
-	if (sim_engine(rig->sim))
-		totals.hits += sim_status_number(rig->sim, "read_hits");
+	if (!sim_engine(rig->sim))
+		return;
+	totals.hits += sim_status_number(rig->sim, "read_hits");
+	totals.written_hits += sim_status_number(rig->sim, "written_hits");
 }
 
 /* Injected faults may make a load fail; without them, that is a bug. */
@@ -462,6 +464,8 @@ int main(int argc, char **argv)
 	       totals.requests, seeds);
 	printf("  %llu cache hits, %llu reads from copies, %llu passes asked for\n",
 	       totals.hits, totals.area_reads, totals.passes);
+	printf("  %llu of the hits were on written data\n",
+	       totals.written_hits);
 	printf("  %llu injected errors, %llu power cuts, %llu table loads\n",
 	       totals.errors, totals.crashes, totals.loads);
 	printf("  %llu eager writes, %llu searches after a secure erase\n",

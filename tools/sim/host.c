@@ -3,7 +3,7 @@
 #include "machine.h"
 
 /* Every cache block's buffer, when no data is kept. */
-static char no_data;
+static char no_data[SL_BLOCK_BYTES];
 
 static struct sim_target *to_target(struct sl_host *host)
 {
@@ -116,12 +116,12 @@ static void *host_alloc_data(struct sl_host *host)
 {
 	if (shim_allocation_fails && shim_allocation_fails())
 		return NULL;
-	return to_sim(host)->config.data ? malloc(SL_BLOCK_BYTES) : &no_data;
+	return to_sim(host)->config.data ? malloc(SL_BLOCK_BYTES) : no_data;
 }
 
 static void host_free_data(struct sl_host *host, void *data)
 {
-	if (data != &no_data)
+	if (data != no_data)
 		free(data);
 }
 

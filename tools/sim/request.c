@@ -12,6 +12,7 @@ struct bio {
 	struct list_head link;
 	struct sim_timer timer;
 	u64 processor_ns;
+	void *copy;
 };
 
 struct sim_request *sim_client_request(struct sl_request *request)
@@ -24,6 +25,7 @@ static void call_client(struct sim *sim, struct sim_timer *timer)
 	struct bio *bio = container_of(timer, struct bio, timer);
 	struct sim_request *client = bio->client;
 
+	free(bio->copy);
 	free(bio);
 	sim->clock.clients--;
 	if (!--sim->nr_requests && sim->suspended)
@@ -70,6 +72,35 @@ static void end_passed(struct sim *sim, const struct sim_transit *transit)
 			 transit->command.error);
 }
 
+/* Copies a kept write's payload to its blocks, or else compares the two. */
+static void visit_blocks(const struct sl_request *request, const void *data,
+			 bool fill)
+{
+	size_t skip = sim_bytes(request->sector % SL_BLOCK_SECTORS);
+	size_t left = sim_bytes(request->sectors);
+	const struct sl_block *block = request->blocks;
+
+	for (; left; block = block->next, skip = 0) {
+		size_t bytes = min(left, SL_BLOCK_BYTES - skip);
+
+		if (fill)
+			memcpy(block->data + skip, data, bytes);
+		else if (memcmp(block->data + skip, data, bytes))
+			sim_die("the buffers of a write changed in flight");
+		data += bytes;
+		left -= bytes;
+	}
+}
+
+static void end_copied(struct sim *sim, const struct sim_transit *transit)
+{
+	struct bio *bio = container_of(transit->context, struct bio, request);
+
+	if (bio->copy)
+		visit_blocks(&bio->request, bio->copy, false);
+	end_passed(sim, transit);
+}
+
 static void send_home(struct sim *sim, struct bio *bio, sim_transit_fn *done)
 {
 	const struct sim_request *client = bio->client;
@@ -79,13 +110,33 @@ static void send_home(struct sim *sim, struct bio *bio, sim_transit_fn *done)
 		.command.sectors = client->sectors,
 		.command.fua = client->fua,
 		.data = sim->config.data && client->op != SL_ERASE ?
-				client->data :
+				bio->copy ?: client->data :
 				NULL,
 		.done = done,
 		.context = &bio->request,
 	};
 
 	sim_send(sim, &transit);
+}
+
+/* The drives take one flat buffer, which stands in for the blocks. */
+static void send_copy_home(struct sim *sim, struct bio *bio)
+{
+	size_t bytes = sim_bytes(bio->request.sectors);
+
+	if (shim_allocation_fails && shim_allocation_fails()) {
+		sl_engine_keep_nothing(sim_engine(sim), &bio->request);
+		send_home(sim, bio, end_passed);
+		return;
+	}
+	sim_charge_hit(sim, &bio->request);
+	if (sim->config.data) {
+		bio->copy = need_memory(calloc(1, bytes));
+		if (bio->client->data)
+			memcpy(bio->copy, bio->client->data, bytes);
+		visit_blocks(&bio->request, bio->copy, true);
+	}
+	send_home(sim, bio, end_copied);
 }
 
 static bool is_valid(const struct sim_config *config,
@@ -133,6 +184,9 @@ static void map_bio(struct sim *sim, struct bio *bio)
 	case SL_PASS:
 		send_home(sim, bio, end_passed);
 		break;
+	case SL_PASS_COPY:
+		send_copy_home(sim, bio);
+		break;
 	case SL_HIT:
 		sim_finish_request(sim, request, 0);
 		break;
@@ -153,9 +207,12 @@ void sim_submit(struct sim *sim, struct sim_request *client)
 	bio->request.readahead = client->readahead;
 	bio->request.idle_class = client->idle_class;
 	bio->request.issuer = client->issuer;
+	bio->request.nowait = false;
+	bio->request.may_keep = client->op == SL_WRITE;
 	bio->request.sector = client->sector;
 	bio->request.sectors = client->sectors;
 	bio->client = client;
+	bio->copy = NULL;
 	bio->processor_ns = SIM_REQUEST_NS;
 	bio->timer = (struct sim_timer){ call_client, .background = true };
 	client->submitted_ns = sim_now_ns(sim);
