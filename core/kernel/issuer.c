@@ -14,8 +14,12 @@
 static struct cgroup_subsys_state *css_of(struct bio *bio)
 {
 #ifdef CONFIG_BLK_CGROUP
-	struct cgroup_subsys_state *css = bio_blkcg_css(bio);
+	struct cgroup_subsys_state *css;
 
+	/* dm's clone has no cgroup until a target gives it the current task's. */
+	if (!bio_blkcg_css(bio))
+		bio_associate_blkg(bio);
+	css = bio_blkcg_css(bio);
 	if (css != blkcg_root_css)
 		return css;
 #endif

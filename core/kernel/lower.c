@@ -29,6 +29,8 @@
  * stack, so a device that has gone quiet is probed with one.  A mirror that is
  * out of sync fails them too, which is why a refused probe alone means nothing.
  */
+#include <linux/blk-cgroup.h>
+#include <linux/kthread.h>
 #include <linux/moduleparam.h>
 
 #include "target.h"
@@ -141,7 +143,10 @@ static void submit_queued(struct work_struct *work)
 		spin_unlock_irq(&lower->lock);
 		if (!command)
 			return;
+		/* A dm device below takes the cgroup from the submitting task. */
+		kthread_associate_blkcg(bio_blkcg_css(&command->bio));
 		submit_bio_noacct(&command->bio);
+		kthread_associate_blkcg(NULL);
 		cond_resched();
 	}
 }

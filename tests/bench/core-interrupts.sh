@@ -3,7 +3,7 @@
 #
 # The longest stretch with interrupts off, under the largest jobs that the
 # target has.  The devices below turn none off themselves: the origin is
-# dm-zero and the area a RAM disk.
+# dm-zero and the area a RAM disk.  The scheme bb prefetches even there.
 
 . tests/lab/measure.sh
 
@@ -13,7 +13,8 @@ modprobe brd rd_nr=1 rd_size=$((256 * 1024))
 origin=$(dm_device origin "0 $(($(bytes 200G) / 512)) zero")
 (($(<"$(queue_of "$origin")/discard_max_bytes"))) ||
 	skip "this kernel's dm-zero takes no discards"
-fast=$(attach "$origin" step tip alis:/dev/ram0 cache_mb:256 backoff:0)
+fast=$(attach "$origin" step tip alis:/dev/ram0 cache_mb:256 backoff:0 \
+	step_max_contexts:8192 step_scheme:bb)
 
 # watch <what> <setup> <command>...: the bound includes the timer's period.
 watch() {
@@ -34,6 +35,13 @@ read_all() {
 
 offsets 12000 'int(rand() * 3e6) * 65536' >/tmp/scattered
 offsets $((4096 * 8)) 'i % 4096 * 48 * 2^20 + int(i / 4096) * 4096' >/tmp/streams
+
+# The page allocator refills its per-CPU lists with interrupts off, in batches
+# that grow for whoever takes many pages.  Show that, and then keep them small.
+watch "Taking 256 MiB of pages" "dd into tmpfs" \
+	dd if=/dev/zero of=/tmp/pages bs=1M count=256 status=none
+rm /tmp/pages
+echo 100000 >/proc/sys/vm/percpu_pagelist_high_fraction
 
 watch "4096 streams" "bare device" read_all "$origin" 4096 /tmp/streams
 watch "4096 streams" Seekless read_all "$fast" 4096 /tmp/streams
