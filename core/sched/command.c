@@ -189,7 +189,8 @@ struct sl_io *sl_command_next(struct sl_engine *engine)
 
 /*
  * Shares the command's service time out among its blocks.  A miss that a
- * prefetch has joined would have paid for the jump anyway.
+ * prefetch has joined would have paid for the jump anyway, and a command that
+ * stalled did not have the disk meanwhile.
  */
 static void charge_blocks(struct sl_engine *engine, const struct sl_io *io,
 			  u64 service_ns)
@@ -201,7 +202,7 @@ static void charge_blocks(struct sl_engine *engine, const struct sl_io *io,
 		if (block->number == SL_NO_BLOCK)
 			continue;
 		nr_blocks++;
-		if (block->fetcher == SL_NO_FETCHER)
+		if (block->fetcher == SL_NO_FETCHER || io->ignored)
 			service_ns =
 				min(service_ns,
 				    sl_transfer_ns(&engine->disk, io->sectors));

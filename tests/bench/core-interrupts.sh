@@ -34,7 +34,9 @@ read_all() {
 }
 
 offsets 12000 'int(rand() * 3e6) * 65536' >/tmp/scattered
-offsets $((4096 * 8)) 'i % 4096 * 48 * 2^20 + int(i / 4096) * 4096' >/tmp/streams
+# The streams lie at uneven distances, or they would be one that strides.
+offsets $((4096 * 8)) \
+	'(i % 4096 * 768 + (i % 4096)^2 % 97) * 65536 + int(i / 4096) * 4096' >/tmp/streams
 
 # The page allocator refills its per-CPU lists with interrupts off, in batches
 # that grow for whoever takes many pages.  Show that, and then keep them small.
