@@ -161,6 +161,7 @@ enum sl_verdict sl_engine_submit(struct sl_engine *engine,
 		.issuer = request->issuer,
 		.nowait = request->nowait,
 		.may_keep = request->may_keep,
+		.meta = request->meta,
 		.sector = request->sector,
 		.sectors = request->sectors,
 	};

@@ -24,6 +24,7 @@ static void describe(struct dm_target *ti, struct bio *bio,
 	request->readahead = !!(bio->bi_opf & REQ_RAHEAD);
 	request->nowait = !!(bio->bi_opf & REQ_NOWAIT);
 	request->may_keep = seekless_may_keep(bio);
+	request->meta = !!(bio->bi_opf & REQ_META);
 	request->sector = dm_target_offset(ti, bio->bi_iter.bi_sector);
 	request->sectors = bio_sectors(bio);
 	if (bio_op(bio) == REQ_OP_READ) {

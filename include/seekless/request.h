@@ -130,6 +130,7 @@ enum sl_presence {
  * @issuer: the host's number for its cgroup and I/O priority; 0 for the default
  * @nowait: REQ_NOWAIT was set
  * @may_keep: the host could send this write down from the cache's buffers
+ * @meta: REQ_META was set: a file system reads or writes its own structures
  * @presence: for a read, set by the core before the policies see it
  * @contended: likewise; a request far from it is waiting for the disk
  * @bare_ns: likewise; the disk time that reads like it take when they miss
@@ -158,6 +159,7 @@ struct sl_request {
 	u8 issuer;
 	bool nowait;
 	bool may_keep;
+	bool meta;
 	sector_t sector;
 	u32 sectors;
 

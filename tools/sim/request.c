@@ -209,6 +209,7 @@ void sim_submit(struct sim *sim, struct sim_request *client)
 	bio->request.issuer = client->issuer;
 	bio->request.nowait = false;
 	bio->request.may_keep = client->op == SL_WRITE;
+	bio->request.meta = client->meta;
 	bio->request.sector = client->sector;
 	bio->request.sectors = client->sectors;
 	bio->client = client;

@@ -122,6 +122,7 @@ struct sim_request {
 	bool fua;
 	bool sync;
 	bool readahead;
+	bool meta;
 	bool secure;
 	bool idle_class;
 	u8 issuer;

@@ -99,6 +99,7 @@ static void submit(struct player *player, const struct trace_request *request,
 		.fua = request->flags & TRACE_FUA,
 		.sync = request->flags & TRACE_SYNC,
 		.readahead = request->flags & TRACE_READAHEAD,
+		.meta = request->flags & TRACE_META,
 		.done = request_done,
 		.context = player,
 	};

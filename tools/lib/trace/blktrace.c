@@ -124,7 +124,8 @@ static void set_op(struct trace_request *event, u32 categories)
 		event->op = categories & BLK_TC_WRITE ? SL_WRITE : SL_READ;
 	event->flags = (categories & BLK_TC_SYNC ? TRACE_SYNC : 0) |
 		       (categories & BLK_TC_FUA ? TRACE_FUA : 0) |
-		       (categories & BLK_TC_AHEAD ? TRACE_READAHEAD : 0);
+		       (categories & BLK_TC_AHEAD ? TRACE_READAHEAD : 0) |
+		       (categories & BLK_TC_META ? TRACE_META : 0);
 }
 
 /**

@@ -199,7 +199,9 @@ bool parser_set_letters(const char *letters, struct trace_request *request,
 			request->flags |= TRACE_FUA;
 		else if (letter == 'A')
 			request->flags |= TRACE_READAHEAD;
-		else if (!strchr("MBE", letter))
+		else if (letter == 'M')
+			request->flags |= TRACE_META;
+		else if (!strchr("BE", letter))
 			return false;
 	}
 	return true;

@@ -26,6 +26,7 @@ enum trace_flag {
 	TRACE_SYNC = 1,
 	TRACE_FUA = 2,
 	TRACE_READAHEAD = 4,
+	TRACE_META = 8,
 };
 
 /**

@@ -23,10 +23,11 @@ void trace_write_request(FILE *file, const struct trace_request *request,
 		[SL_FLUSH] = 'F',
 	};
 
-	fprintf(file, "%llu,%c%s%s%s,%llu,%u", request->time_ns,
+	fprintf(file, "%llu,%c%s%s%s%s,%llu,%u", request->time_ns,
 		ops[request->op], request->flags & TRACE_FUA ? "F" : "",
 		request->flags & TRACE_READAHEAD ? "A" : "",
-		request->flags & TRACE_SYNC ? "S" : "", request->sector,
+		request->flags & TRACE_SYNC ? "S" : "",
+		request->flags & TRACE_META ? "M" : "", request->sector,
 		request->sectors);
 	if (with_responses)
 		fputc(',', file);
