@@ -21,7 +21,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	struct sim *sim = fuzz_machine();
 
-	fuzz_check(!sim_load(sim, "step tip alis:area cache_mb:2"));
+	fuzz_check(!sim_load(sim, "step tip near alis:area cache_mb:2"));
 	fuzz_lines(data, size, sim, try_message);
 	sim_destroy(sim);
 	return 0;

@@ -21,7 +21,7 @@ exits 4 'holds ext4 data' seekless attach --clear-area --area "$disk" "$area"
 exits 4 'its own area' seekless attach --area "$disk" "$disk"
 echo unknown >"$area"
 exits 4 'unknown kind' seekless attach --area "$area" "$disk"
-exits 0 "^0 524288 seekless $disk 0 4 step tip alis:$area cache_mb:16$" \
+exits 0 "^0 524288 seekless $disk 0 5 step tip near alis:$area cache_mb:16$" \
 	seekless attach --dry-run --clear-area --area "$area" --cache 16M "$disk"
 expect "the area after a dry run" "$(head -n 1 "$area")" = unknown
 exits 1 'Unknown argument' seekless attach --set bogus=1 "$disk"

@@ -38,4 +38,4 @@ detach "$fast"
 head -c 1M /dev/urandom | dd of="$disk" bs=64k iflag=fullblock oflag=direct status=none
 fast=$(dm_device fast "0 1001 seekless $disk 3")
 cmp -n $((1001 * 512)) -i 0:1536 "$fast" "$disk"
-expect "the default policies" "$(dmsetup table fast | cut -d ' ' -f 6-)" = "2 tip step"
+expect "the default policies" "$(dmsetup table fast | cut -d ' ' -f 6-)" = "3 tip step near"

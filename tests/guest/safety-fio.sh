@@ -23,7 +23,7 @@ verify_with_fio() {
 
 for backoff in 1 0; do
 	LEDGER=/tmp/ledger-$backoff
-	fast=$(attach "$(racy "$(null_disk 112M)")" step tip \
+	fast=$(attach "$(racy "$(null_disk 112M)")" step tip near \
 		"alis:$(null_disk 128M)" cache_mb:32 backoff:$backoff)
 	check "$fast" -n 32768 fill
 	meanwhile check "$fast" -n 32768 mix=4

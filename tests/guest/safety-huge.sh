@@ -11,7 +11,7 @@ kernel_memory_kb() {
 		/proc/meminfo
 }
 
-modprobe -a dm-step dm-tip dm-alis
+modprobe -a dm-step dm-near dm-tip dm-alis
 small=$(null_disk 1G) small_area=$(null_disk 256M)
 huge=$(racy "$(null_disk 18626G)") huge_area=$(null_disk 256M)
 

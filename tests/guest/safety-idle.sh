@@ -15,7 +15,7 @@ exercise "$fast"
 reorganize "$fast"
 
 wake_ups() {
-	grep -cE '\[dm_(seekless|step|tip|alis)\]' "$TRACING/trace" || true
+	grep -cE '\[dm_(seekless|step|near|tip|alis)\]' "$TRACING/trace" || true
 }
 
 stays_quiet() {

@@ -19,7 +19,7 @@ if [[ -d $TRACING/events ]] || mount -t tracefs tracefs "$TRACING"; then
 	echo 'order > 3' >"$TRACING/events/kmem/mm_page_alloc/filter"
 fi
 
-fast=$(attach "$(racy "$store")" step tip "alis:$area" cache_mb:64 backoff:0)
+fast=$(attach "$(racy "$store")" step tip near "alis:$area" cache_mb:64 backoff:0)
 check "$fast" -n 65536 fill
 exercise "$fast" -n 65536
 # These are kvmalloc, vmalloc and page faults, which fall back to single pages.

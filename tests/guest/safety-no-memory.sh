@@ -54,7 +54,7 @@ try_tables() {
 # vmalloc reports each of its failures.
 allow_call_traces
 trap 'set_injectors probability 0' EXIT
-modprobe -a dm-step dm-tip dm-alis
+modprobe -a dm-step dm-near dm-tip dm-alis
 set_injectors verbose 0
 set_injectors times 1000000
 set_injectors ignore-gfp-wait N

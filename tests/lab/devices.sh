@@ -189,7 +189,7 @@ remove_devices() {
 unload_modules() {
 	local module
 
-	for module in dm_step dm_tip dm_alis dm_seekless dm_lease dm_emu lateness scsi_debug; do
+	for module in dm_step dm_near dm_tip dm_alis dm_seekless dm_lease dm_emu lateness scsi_debug; do
 		[[ ! -e /sys/module/$module/initstate ]] || rmmod $module || return
 	done
 }

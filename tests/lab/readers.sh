@@ -14,7 +14,7 @@ accelerate() {
 
 	# A real device is only read, and there is no area without writing.
 	[[ ${DEVICE:-} ]] || area=("alis:$(emu_disk 1G)")
-	attach "$1" step tip "${area[@]}" cache_mb:256 "${@:2}"
+	attach "$1" step tip near "${area[@]}" cache_mb:256 "${@:2}"
 }
 
 # run_readers <device> <count> [<fio argument>]...

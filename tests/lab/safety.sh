@@ -17,7 +17,7 @@ racy() {
 
 # all_policies <area>: table arguments that keep them at work on any device.
 all_policies() {
-	echo "step tip alis:$1 cache_mb:16 backoff:0"
+	echo "step tip near alis:$1 cache_mb:16 backoff:0"
 }
 
 # attach_all <origin> <area> [<argument>]...

@@ -78,6 +78,14 @@ static struct extent ahead(struct rig *rig)
 	return extent;
 }
 
+static struct extent close_to_stream(struct rig *rig)
+{
+	u32 index = rig->clients.streams[rig_below(rig, NR_STREAMS)].index;
+
+	index += rig_magnitude(rig, 12);
+	return mostly_whole(rig, index, rig_magnitude(rig, 5));
+}
+
 static struct extent choose_extent(struct rig *rig, enum pattern pattern)
 {
 	struct clients *clients = &rig->clients;
@@ -95,6 +103,8 @@ static struct extent choose_extent(struct rig *rig, enum pattern pattern)
 	case READ_HOT:
 	case WRITE_HOT:
 		return near(rig, clients->run[rig_below(rig, RUN_EXTENTS)]);
+	case READ_CLOSE:
+		return close_to_stream(rig);
 	case READ_BACK:
 	case WRITE_AGAIN:
 		return near(rig,
@@ -197,6 +207,7 @@ static void start_request(struct sim *sim, struct sim_timer *timer)
 	} else if (pattern < WRITE_AHEAD || rig->config.read_only) {
 		extent = choose_extent(rig, pattern);
 		request->readahead = rig_one_in(rig, 16);
+		request->meta = rig_one_in(rig, 4);
 	} else {
 		extent = choose_extent(rig, pattern);
 		request->op = rig_one_in(rig, 8) ? SL_ERASE : SL_WRITE;

@@ -21,6 +21,7 @@ enum pattern {
 	READ_HINTED, /* for dm-tip */
 	READ_RUN, /* for dm-alis, like the next */
 	READ_HOT,
+	READ_CLOSE, /* for dm-near: in one of a few places, in no order */
 	READ_BACK, /* what was just written, or still is being written */
 	READ_ANYWHERE,
 	WRITE_AHEAD, /* where a prefetch is about to go */

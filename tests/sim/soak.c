@@ -61,9 +61,10 @@ static void draw_table(struct soak *soak)
 {
 	struct rig *rig = &soak->rig;
 
-	snprintf(soak->table, sizeof(soak->table), "%s%s%s%scache_mb:%llu",
+	snprintf(soak->table, sizeof(soak->table), "%s%s%s%s%scache_mb:%llu",
 		 rig_one_in(rig, 4) ? "" : "step ",
 		 rig_one_in(rig, 4) ? "" : "tip ",
+		 rig_one_in(rig, 4) ? "" : "near ",
 		 rig_one_in(rig, 4) && !rig->trust_copies ? "" : "alis:area ",
 		 rig_one_in(rig, 4) ? "" : "backoff:0 ", rig_magnitude(rig, 3));
 }

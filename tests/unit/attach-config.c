@@ -59,7 +59,7 @@ static void reads_version_1(void **state)
 	assert_arguments(
 		"my disk", "8:2", true,
 		"6 step alis:8:2 cache_mb:1024 trust_copies alis_a:1 b:2");
-	assert_arguments("DM_UUID=LVM-abc", NULL, false, "2 step tip");
+	assert_arguments("DM_UUID=LVM-abc", NULL, false, "3 step tip near");
 }
 
 static void drops_the_tunables_of_a_missing_area(void **state)

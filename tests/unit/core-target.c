@@ -34,7 +34,7 @@ static u64 status(const char *key)
 static void a_table_prints_what_loads_it_again(void **state)
 {
 	start("7200", "");
-	assert_string_equal(sim_table(sim), "2 tip step");
+	assert_string_equal(sim_table(sim), "3 tip step near");
 	assert_int_equal(status("cache_blocks"), 256 * SL_BLOCKS_PER_MB);
 	assert_string_equal(sim_status_word(sim, "alis_state"), "off");
 

@@ -20,7 +20,7 @@ static const char help[] =
 	"  --area DEVICE      spare partition or volume for reorganised copies\n"
 	"  --clear-area       let the area lose what it holds, unless it has a signature\n"
 	"  --cache SIZE       RAM for data (default: chosen from the machine's)\n"
-	"  --policies LIST    step,tip (the default), one of them, or none\n"
+	"  --policies LIST    step,tip,near (the default), some of them, or none\n"
 	"  --set NAME=VALUE   set a tunable; may be repeated\n"
 	"  --trust-copies     promise that the disk is never written while detached\n"
 	"  --name NAME        make the new device /dev/mapper/NAME\n"

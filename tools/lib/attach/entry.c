@@ -12,7 +12,7 @@
 #include <lib/text/report.h>
 #include <lib/text/print.h>
 
-#define DEFAULT_POLICIES "step,tip"
+#define DEFAULT_POLICIES "step,tip,near"
 #define WORD_LETTERS "abcdefghijklmnopqrstuvwxyz0123456789_"
 #define BLANKS " \t"
 

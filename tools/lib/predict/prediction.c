@@ -17,10 +17,11 @@ static const struct {
 	bool hinted;
 } usual_trials[MAX_TRIALS - 1] = {
 	{ "step", "step", false },
+	{ "step and near", "step near", false },
 	{ "tip, hinted", "tip", true },
 	{ "alis", "alis", false },
-	{ "all", "step tip alis", false },
-	{ "all, hinted", "step tip alis", true },
+	{ "all", "step tip near alis", false },
+	{ "all, hinted", "step tip near alis", true },
 };
 
 static void add_word(struct trial *trial, const char *word, int length)

@@ -6,7 +6,7 @@
 #include "machine.h"
 #include "trial.h"
 
-#define MAX_TRIALS 6
+#define MAX_TRIALS 7
 
 /* Traced times beyond this factor are from another kind of disk. */
 #define OTHER_DISK_FACTOR 2
