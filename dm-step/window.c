@@ -99,6 +99,9 @@ void step_window_consider(struct step *step, struct step_context *context,
 	bool missed = request->presence < SL_IN_FLIGHT;
 	u64 sectors, wait_ns;
 
+	/* The head is elsewhere, so a first window would cost a seek. */
+	if (!missed && !context->window_sectors)
+		return;
 	/* Until some have missed, nobody can tell whether a window would pay. */
 	if (request->untimed && request->contended)
 		return;
