@@ -208,12 +208,12 @@ static void power_cuts_lose_keep_and_tear(void **state)
 	assert_true(outcomes & ~(BIT(0) | BIT(15)));
 }
 
-static struct sl_policy_type inert = {
+static const struct sl_policy_type inert = {
 	.name = "inert",
 	.size = sizeof(struct sl_policy),
 };
 
-SL_BUILTIN_POLICY(inert)
+module_sl_policy(inert);
 
 static void requests_wait_for_the_resume(void **state)
 {
