@@ -13,7 +13,7 @@ mkdir /mnt/{1..40}
 head -c 4800K /dev/urandom >/tmp/bytes
 for folder in {1..40}; do
 	dd if=/tmp/bytes bs=120K skip=$((folder - 1)) count=1 status=none |
-		busybox split -b 8k - "/mnt/$folder/"
+		split -b 8k - "/mnt/$folder/"
 done
 printf '%s\n' /mnt/[0-9]*/* | shuf --random-source=/tmp/bytes >/tmp/names
 expected=$(xargs cat </tmp/names | md5sum)
