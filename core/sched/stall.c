@@ -60,14 +60,14 @@ u64 sl_stalls_check(struct sl_engine *engine, u64 now_ns)
 			     MIN_QUIET_NS) +
 		       sl_transfer_ns(disk, SL_MAX_COMMAND_SECTORS);
 	u64 next_ns = SL_NEVER;
-	enum sl_io_class class;
+	enum sl_io_class io_class;
 
 	/* Fetches that a busy disk holds up must not be followed by more. */
 	if (engine->sched.stalls.nr_fetches >= disk->depth)
 		return check_class(engine, SL_IO_DEMAND, quiet_ns, now_ns);
-	for (class = SL_IO_DEMAND; class <= SL_IO_PREFETCH; class ++)
+	for (io_class = SL_IO_DEMAND; io_class <= SL_IO_PREFETCH; io_class++)
 		next_ns = min(next_ns,
-			      check_class(engine, class, quiet_ns, now_ns));
+			      check_class(engine, io_class, quiet_ns, now_ns));
 	return next_ns;
 }
 
