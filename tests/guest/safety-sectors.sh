@@ -26,8 +26,8 @@ check "$origin" verify
 # An old partition: it starts at sector 63 and ends in the middle of a page.
 LEDGER=/tmp/odd-ledger
 origin=$(racy "$(null_disk 17M)")
-fast=$(dm_device odd \
-	"0 32765 seekless $origin 63 5 $(all_policies "$(null_disk 128M)")")
+read -ra args <<<"$(all_policies "$(null_disk 128M)")"
+fast=$(dm_device odd "0 32765 seekless $origin 63 ${#args[@]} ${args[*]}")
 check "$fast" fill
 exercise "$fast"
 check "$origin" -o 63 -n 32765 verify
