@@ -105,7 +105,8 @@ void sl_route_finish(struct sl_engine *engine, struct sl_request *request,
 static void flush_done(struct sl_engine *engine, struct sl_request *request,
 		       int error, u64 now_ns)
 {
-	if (error || request->io.place.device == SL_AREA) {
+	if (error || request->io.place.device == SL_AREA ||
+	    !sl_area_owns_data(engine)) {
 		sl_route_finish(engine, request, error, now_ns);
 		return;
 	}

@@ -78,6 +78,28 @@ static void the_share_can_be_set(void **state)
 	assert_true(low[1].sectors_done > high[1].sectors_done * 3 / 2);
 }
 
+static void count_flushes(struct sim *sim, struct sim_command *command,
+			  void *flushes)
+{
+	*(u32 *)flushes += command->op == SL_FLUSH;
+}
+
+static void a_flush_that_waited_its_turn_goes_down_once(void **state)
+{
+	struct readers groups[] = { stream,
+				    scatter,
+				    { .count = 1,
+				      .flushes = true,
+				      .think_ns = 20 * NSEC_PER_MSEC,
+				      .max_reads = 10 } };
+	u32 flushes = 0;
+
+	start("current", 1, "");
+	sim_intercept(sim, count_flushes, &flushes);
+	run_readers(sim, SPAN, groups, 3, 2 * SECONDS);
+	assert_int_equal(flushes, 10);
+}
+
 static void demand_on_another_arm_costs_a_stream_nothing(void **state)
 {
 	struct readers groups[] = { stream, scatter };
@@ -214,6 +236,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		TEST(each_side_keeps_a_share_of_one_arm),
 		TEST(the_share_can_be_set),
+		TEST(a_flush_that_waited_its_turn_goes_down_once),
 		TEST(demand_on_another_arm_costs_a_stream_nothing),
 		TEST(streams_on_arms_of_their_own_do_not_take_turns),
 		TEST(a_command_that_stalls_holds_up_no_stream),

@@ -265,6 +265,8 @@ static void check_command(const struct sim_config *config,
 {
 	const struct sl_place *place = &command->place;
 
+	if (place->device == SL_AREA && !config->area_sectors)
+		sim_die("a command for an area that does not exist");
 	if (command->op == SL_FLUSH)
 		return;
 	if (!sim_fits(config, place->device, place->sector, command->sectors))

@@ -91,6 +91,9 @@ static void start_read(struct sim *sim, struct sim_timer *timer)
 		.sectors = group->sectors,
 		.done = read_done,
 	};
+	if (group->flushes)
+		slot->request = (struct sim_request){ .op = SL_FLUSH,
+						      .done = read_done };
 	sim_submit(sim, &slot->request);
 }
 

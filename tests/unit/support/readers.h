@@ -18,6 +18,7 @@
  * @span: and its length; what run_readers() is given
  * @in_order: a deep queue is not shuffled
  * @writes: it writes instead of reading
+ * @flushes: it only flushes
  * @issuer: whose requests they are
  * @idle_class: they have the idle I/O priority
  */
@@ -34,6 +35,7 @@ struct readers {
 	sector_t span;
 	bool in_order;
 	bool writes;
+	bool flushes;
 	u8 issuer;
 	bool idle_class;
 
