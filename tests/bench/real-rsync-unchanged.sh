@@ -18,8 +18,9 @@ job() {
 	rsync -a --itemize-changes --stats data /tmp/copy
 }
 
+# The bytes that rsync's processes exchange depend on when they flush.
 output() {
-	grep -v 'time:\|bytes/sec' /tmp/stdout
+	grep -v 'time:\|bytes/sec\|^Total bytes\|^File list\|speedup' /tmp/stdout
 }
 
 need rsync
