@@ -128,6 +128,24 @@ static bool demand_slice_is_due(struct sl_engine *engine, enum sl_queue_id id,
 	return now_ns >= due_ns;
 }
 
+/*
+ * Whether a command that was starving when demand's time slice began is still
+ * in flight.  One that takes longer than a time slice to transfer, such as the
+ * write-back of a large file, is only slow.
+ */
+static bool still_starves(const struct sl_engine *engine)
+{
+	const struct list_head *ios = &engine->sched.inflight[SL_IO_DEMAND].ios;
+	const struct sl_io *oldest;
+
+	if (list_empty(ios))
+		return false;
+	oldest = list_first_entry(ios, struct sl_io, link);
+	return oldest->issued_ns < engine->sched.slices.demand_since_ns &&
+	       sl_transfer_ns(&engine->disk, oldest->sectors) <=
+		       sl_yield_ns(engine);
+}
+
 static bool demand_slice_goes_on(struct sl_engine *engine, enum sl_queue_id id,
 				 u64 now_ns)
 {
@@ -135,8 +153,7 @@ static bool demand_slice_goes_on(struct sl_engine *engine, enum sl_queue_id id,
 	u64 end_ns = slices->demand_since_ns + sl_yield_ns(engine);
 
 	/* However long it takes, what was starving is served. */
-	if (oldest_age_ns(&engine->sched.inflight[SL_IO_DEMAND], now_ns) >
-	    now_ns - slices->demand_since_ns)
+	if (still_starves(engine))
 		return true;
 	if (!should_yield(engine, id, now_ns) && list_empty(&engine->held)) {
 		if (id == SL_QUEUE_SORTED || engine->setup.members > 1 ||

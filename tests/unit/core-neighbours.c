@@ -100,6 +100,31 @@ static void a_flush_that_waited_its_turn_goes_down_once(void **state)
 	assert_int_equal(flushes, 10);
 }
 
+/* The write stays in flight, as one does that an elevator lets reads pass. */
+static void prolong_writes(struct sim *sim, struct sim_command *command,
+			   void *unused)
+{
+	if (command->op == SL_WRITE) {
+		command->sectors = 8;
+		command->delay_ns = 550 * NSEC_PER_MSEC;
+	}
+}
+
+static void a_long_write_does_not_extend_its_time_slice(void **state)
+{
+	struct readers groups[] = { stream,
+				    scatter,
+				    { .count = 1,
+				      .writes = true,
+				      .sectors = 1 << 18,
+				      .start = SPAN / 4 } };
+
+	start("current", 1, "");
+	sim_intercept(sim, prolong_writes, NULL);
+	run_readers(sim, SPAN, groups, 3, SECONDS);
+	assert_true(groups[0].worst_ms < 250);
+}
+
 static void demand_on_another_arm_costs_a_stream_nothing(void **state)
 {
 	struct readers groups[] = { stream, scatter };
@@ -237,6 +262,7 @@ int main(void)
 		TEST(each_side_keeps_a_share_of_one_arm),
 		TEST(the_share_can_be_set),
 		TEST(a_flush_that_waited_its_turn_goes_down_once),
+		TEST(a_long_write_does_not_extend_its_time_slice),
 		TEST(demand_on_another_arm_costs_a_stream_nothing),
 		TEST(streams_on_arms_of_their_own_do_not_take_turns),
 		TEST(a_command_that_stalls_holds_up_no_stream),
