@@ -78,7 +78,8 @@ static void near_read(struct sl_policy *policy, struct sl_request *request,
 	read.room_blocks = room_blocks(near, read.kind);
 	near_chooser_read(&near->chooser, policy, near->history, &read);
 	rule = near_choose(&near->chooser, policy->disk, read.kind);
-	if (missed && rule)
+	/* A widened miss is not timed, and dm-step waits until some have been. */
+	if (missed && rule && !(request->untimed && request->contended))
 		near_fetch(near, &near->unread[read.kind], request, rule->held);
 }
 

@@ -125,6 +125,17 @@ static void a_long_write_does_not_extend_its_time_slice(void **state)
 	assert_true(groups[0].worst_ms < 250);
 }
 
+static void regions_round_misses_cost_streams_nothing(void **state)
+{
+	struct readers without = { .count = 8 }, with = { .count = 8 };
+
+	start("current", 1, "");
+	run_readers(sim, SPAN, &without, 1, SECONDS);
+	start("current", 1, "near");
+	run_readers(sim, SPAN, &with, 1, SECONDS);
+	assert_true(with.sectors_done * 100 >= without.sectors_done * 95);
+}
+
 static void demand_on_another_arm_costs_a_stream_nothing(void **state)
 {
 	struct readers groups[] = { stream, scatter };
@@ -263,6 +274,7 @@ int main(void)
 		TEST(the_share_can_be_set),
 		TEST(a_flush_that_waited_its_turn_goes_down_once),
 		TEST(a_long_write_does_not_extend_its_time_slice),
+		TEST(regions_round_misses_cost_streams_nothing),
 		TEST(demand_on_another_arm_costs_a_stream_nothing),
 		TEST(streams_on_arms_of_their_own_do_not_take_turns),
 		TEST(a_command_that_stalls_holds_up_no_stream),
