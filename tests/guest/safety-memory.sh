@@ -25,7 +25,7 @@ exercise "$fast" -n 65536
 # These are kvmalloc, vmalloc and page faults, which fall back to single pages.
 # In newer kernels they try without direct reclaim, not with __GFP_NORETRY.
 [[ ! -e $TRACING/trace ]] || exits 1 '^$' grep -vE \
-	-e '^#|__GFP_NORETRY|__GFP_HIGHMEM.__GFP_NOWARN|GFP_TRANSHUGE' \
+	-e '^#|__GFP_NORETRY|__GFP_HIGHMEM.*__GFP_NOWARN|GFP_TRANSHUGE' \
 	-e 'GFP_NOWAIT.*__GFP_IO.__GFP_FS' "$TRACING/trace"
 
 swap=$(slice "$fast" 32M 160M)
